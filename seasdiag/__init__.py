@@ -1,0 +1,3 @@
+"""Is this series seasonal?"""
+
+__version__ = "0.1.0"

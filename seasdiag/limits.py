@@ -1,0 +1,11 @@
+"""Sizes past which input is refused at once instead of exhausting time or memory."""
+
+MAX_LENGTH = 6_000
+"""Points from the first observation to the last, gaps included: 500 years of monthly data."""
+
+MAX_PERIOD = 366
+
+MAX_FILE_BYTES = 2**30
+
+X13_SECONDS = 60.0
+"""The default time allowed for one X-13 run."""

@@ -1,0 +1,120 @@
+"""The one record that readers produce and everything else consumes."""
+
+from __future__ import annotations
+
+import calendar
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FloatArray = NDArray[np.float64]
+
+_SEASON_LETTERS = {4: "Q", 2: "S"}
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Where a series starts, and how its points fall into seasons and years.
+
+    A "year" is one cycle of ``period`` points. When that is not a calendar year (daily data with period 7),
+    ``labels`` holds the ISO date of every point. Arrays without dates start in year 1.
+    """
+
+    period: int
+    first_year: int = 1
+    first_season: int = 1
+    labels: tuple[str, ...] | None = None
+
+    @property
+    def ordinal(self) -> int:
+        """The first point, counted in periods from the start of year 0."""
+        return self.first_year * self.period + self.first_season - 1
+
+    def label(self, index: int) -> str:
+        """The date of a point, such as ``2020-01``, ``2020-Q1`` or ``2020-S1``."""
+        if self.labels is not None:
+            return self.labels[index]
+        year, season = divmod(self.ordinal + index, self.period)
+        if self.period == 12:
+            return f"{year:04d}-{season + 1:02d}"
+        return f"{year:04d}-{_SEASON_LETTERS.get(self.period, 'P')}{season + 1}"
+
+    def season_names(self) -> list[str]:
+        """A short name for each season, the first of the year first."""
+        if self.labels is None and self.period == 12:
+            return list(calendar.month_abbr[1:])
+        letter = _SEASON_LETTERS.get(self.period, "P") if self.labels is None else "P"
+        return [f"{letter}{season + 1}" for season in range(self.period)]
+
+    def window(self, start: int, stop: int) -> Calendar:
+        """The calendar of ``values[start:stop]``."""
+        year, season = divmod(self.ordinal + start, self.period)
+        return Calendar(self.period, year, season + 1, self.labels and self.labels[start:stop])
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Values on a regular calendar, NaN in the gaps, with whatever the source says about them.
+
+    ``kind``, ``mode`` and ``detrend`` are None where the source is silent, as a plain table is. ``values`` are SI
+    values when ``kind`` is ``"si"``: ratios under the multiplicative mode, logarithms of ratios under the
+    log-additive one. ``original``, ``trend`` and ``adjusted`` are aligned with ``values`` and never in logarithms.
+    """
+
+    name: str
+    values: FloatArray
+    calendar: Calendar
+    source: str = ""
+    kind: Literal["raw", "si"] | None = None
+    mode: Literal["additive", "multiplicative", "log-additive"] | None = None
+    detrend: Literal["x13", "stl", "classical"] | None = None
+    original: FloatArray | None = None
+    """The series that was detrended to give these SI values, such as X-13's table B1."""
+    trend: FloatArray | None = None
+    adjusted: FloatArray | None = None
+    """The seasonally adjusted series, such as X-13's table D11."""
+    henderson: int | None = None
+    """The length of the Henderson filter behind table D7, the trend that D8 leaves out."""
+    seasonal_filter: str | None = None
+    """X-11's seasonal filter if the run fixed one for every season: 3x1, 3x3, 3x5, 3x9, 3x15 or stable."""
+    notes: tuple[str, ...] = ()
+
+    def window(self, start: int, stop: int) -> Series:
+        """The points from ``start`` up to, and not including, ``stop``."""
+
+        def cut(values: FloatArray | None) -> FloatArray | None:
+            return None if values is None else values[start:stop]
+
+        return replace(
+            self,
+            values=self.values[start:stop],
+            calendar=self.calendar.window(start, stop),
+            original=cut(self.original),
+            trend=cut(self.trend),
+            adjusted=cut(self.adjusted),
+        )
+
+    def trimmed(self) -> Series:
+        """Without the missing values at either end."""
+        observed = np.flatnonzero(~np.isnan(self.values))
+        return self.window(int(observed[0]), int(observed[-1]) + 1) if observed.size else self.window(0, 0)
+
+    def to_pandas(self) -> pd.Series:
+        """The values, indexed by their date labels."""
+        import pandas as pd
+
+        return pd.Series(self.values, [self.calendar.label(i) for i in range(len(self.values))], name=self.name)
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A series that its source names but does not deliver. It gets an ``error`` row; its neighbours go on."""
+
+    name: str
+    message: str
+    source: str = ""

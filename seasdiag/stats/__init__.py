@@ -1,0 +1,1 @@
+"""Pure numerics: arrays in time order in, frozen results out."""

@@ -1,0 +1,47 @@
+"""What every method shares: the result record, input checks and the season of each point."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+FloatArray = NDArray[np.float64]
+IntArray = NDArray[np.int64]
+
+SMALLEST_PVALUE = 1e-300
+"""Tail probabilities stop here instead of underflowing to zero."""
+
+ROUNDING = 1e-11
+"""Variation below this fraction of the data's size is floating-point rounding, not noise."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class HypothesisTest:
+    """The outcome of a test. Methods with more to say extend it."""
+
+    statistic: float
+    pvalue: float
+    df: tuple[float, ...]
+    null: str
+    """The null hypothesis, in words."""
+
+
+def as_series(values: ArrayLike, period: int, first_season: int = 1) -> FloatArray:
+    """Check a series in time order, with NaN in its gaps, and its calendar."""
+    series = np.asarray(values, dtype=float)
+    if series.ndim != 1:
+        raise ValueError(f"expected one series in time order, got an array of shape {series.shape}")
+    if np.isinf(series).any():
+        raise ValueError("the series holds an infinite value")
+    if not isinstance(period, int | np.integer) or period < 2:
+        raise ValueError(f"period must be a whole number of at least 2, got {period!r}")
+    if not 1 <= first_season <= period:
+        raise ValueError(f"first_season must be from 1 to {period}, got {first_season!r}")
+    return series
+
+
+def years_and_seasons(length: int, period: int, first_season: int = 1) -> tuple[IntArray, IntArray]:
+    """The year and the season of each point, both counted from zero."""
+    return np.divmod(np.arange(length) + first_season - 1, period)
