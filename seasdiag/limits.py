@@ -1,7 +1,7 @@
 """Sizes past which input is refused at once instead of exhausting time or memory."""
 
-MAX_LENGTH = 6_000
-"""Points from the first observation to the last, gaps included: 500 years of monthly data."""
+MAX_LENGTH = 3_600
+"""Points from the first observation to the last, gaps included: 300 years of monthly data."""
 
 MAX_PERIOD = 366
 

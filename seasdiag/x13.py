@@ -44,11 +44,11 @@ def _locate(pinned: str) -> Path:
     raise X13Error("X-13 is not installed for this platform: set X13PATH to the program, or use --detrend stl")
 
 
-def run(folder: Path, name: str, *flags: str, seconds: float = X13_SECONDS) -> None:
-    """Run ``folder/name.spc``, leaving the output beside it. ``name`` is ours, never a user's text."""
+def run(folder: Path, name: str, *flags: str, metafile: bool = False, seconds: float = X13_SECONDS) -> None:
+    """Run ``folder/name.spc`` (or ``.mta``), leaving the output beside it. ``name`` is ours, never a user's text."""
     try:
         done = subprocess.run(
-            [binary(), name, *flags],
+            [binary(), *(["-m"] if metafile else []), name, *flags],
             cwd=folder,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,

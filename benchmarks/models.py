@@ -1,0 +1,85 @@
+"""Simulated series for the studies and the tests. None is seasonal until a pattern is added."""
+
+import numpy as np
+from scipy.signal import lfilter
+
+BURN_IN = 240
+WEAK = 0.4  # the standard deviation of the weak pattern, in innovations
+
+
+def arima(ar=(), differences=1, ma=(), noise=None):
+    """Box-Jenkins signs. ``noise(rng, length, period)`` draws the innovations: standard normal by default."""
+
+    def draw(rng, length, period):
+        total = length + BURN_IN
+        shocks = noise(rng, total, period) if noise else rng.standard_normal(total)
+        values = lfilter(np.r_[1, -np.array(ma)], np.r_[1, -np.array(ar)], shocks)[BURN_IN:]
+        for _ in range(differences):
+            values = values.cumsum()
+        return values
+
+    return draw
+
+
+def student(df):
+    return lambda rng, length, period: rng.standard_t(df, length) * np.sqrt((df - 2) / df)
+
+
+def one_noisy_season(rng, length, period):
+    """One season has three times the standard deviation of the others."""
+    return rng.standard_normal(length) * np.where(np.arange(length) % period == rng.integers(period), 3, 1)
+
+
+def noisy_half_year(rng, length, period):
+    """The standard deviation swings between 0.5 and 1.5 through the year."""
+    phase = 2 * np.pi * (np.arange(length) + rng.integers(period)) / period
+    return rng.standard_normal(length) * (1 + 0.5 * np.cos(phase))
+
+
+def smooth_trend(rng, length, period):
+    return 0.1 * rng.standard_normal(length).cumsum().cumsum() + rng.standard_normal(length)
+
+
+def cycle(rng, length, period):
+    """A business cycle of four years that loses 40% of its amplitude a year, plus noise."""
+    damping = 0.6 ** (1 / period)
+    ar = (2 * damping * np.cos(2 * np.pi / (4 * period)), -(damping**2))
+    return 0.5 * arima(ar, differences=0)(rng, length, period) + 0.5 * rng.standard_normal(length)
+
+
+def shocked(rng, length, period):
+    """One of the seven basic models, hit as in 2020: -20, -12, then -4 for good."""
+    values = list(BASIC.values())[rng.integers(len(BASIC))](rng, length, period)
+    start = rng.integers(period, length - period)
+    values[start:] += np.r_[-20, -12, np.full(length - start - 2, -4)]
+    return values
+
+
+def weak_pattern(rng, length, period):
+    """A random fixed pattern whose seasons have standard deviation ``WEAK``."""
+    pattern = rng.standard_normal(period)
+    return np.resize(WEAK * (pattern - pattern.mean()) / pattern.std(), length)
+
+
+BASIC = {
+    "white noise": arima(differences=0),
+    "AR(1) 0.7": arima([0.7], differences=0),
+    "random walk": arima(),
+    "IMA 0.5": arima(ma=[0.5]),
+    "IMA 0.8": arima(ma=[0.8]),
+    "ARI 0.5": arima([0.5]),
+    "ARI -0.4": arima([-0.4]),
+}
+HARDER = {
+    "ARMA(2,1)": arima([1.2, -0.5], differences=0, ma=[0.4]),
+    "ARIMA(2,1,1)": arima([0.5, 0.3], ma=[0.3]),
+    "smooth trend": smooth_trend,
+    "ARIMA(0,2,1)": arima(differences=2, ma=[0.5]),
+    "cycle": cycle,
+    "t(3) noise": arima(differences=0, noise=student(3)),
+    "t(4) random walk": arima(noise=student(4)),
+    "one noisy season": arima(ma=[0.5], noise=one_noisy_season),
+    "noisy half-year": arima([0.7], differences=0, noise=noisy_half_year),
+    "2020-like shock": shocked,
+}
+MODELS = BASIC | HARDER

@@ -1,0 +1,196 @@
+"""The non-seasonal processes over which the calibrated test averages, and how they look after detrending.
+
+Each is an ARMA model for the differenced series. In the cosine basis the covariance of every one of them is diagonal:
+exactly for white noise, a random walk and IMA(1,1), and up to end effects for the rest. One rotation of the data
+therefore serves the whole grid.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy import fft, linalg
+
+from seasdiag.cache import shared
+from seasdiag.stats.base import FloatArray
+
+# X-11 keeps extreme values out of its trend, so it is not linear. What it holds back (table C20) behaves like this
+# share of the irregular, plus noise with one of these shares of the irregular's variance.
+_HELD_BACK = 0.38
+_X11_SLACK = (0.13, 0.33)
+
+_LINEAR_SLACK = (0.02, 0.2)
+"""Room for settings other than those of the matrix."""
+
+_UNFILTERED_SLACK = 0.02
+"""The part of the slack that is white, which keeps every covariance invertible."""
+
+
+@dataclass(frozen=True, eq=False)
+class Processes:
+    """AR and MA polynomials of degree two, a row each with its leading 1, and the prior probability of each row."""
+
+    ar: FloatArray
+    ma: FloatArray
+    prior: FloatArray
+
+    def spectra(self, length: int) -> FloatArray:
+        """The variance of each cosine coefficient of the undifferenced series, the mean left out."""
+        lag = np.exp(1j * np.pi * np.outer(np.arange(3), np.arange(1, length)) / length)
+        return np.abs(self.ma @ lag / (self.ar @ lag) / (1 - lag[1])) ** 2
+
+
+@functools.cache
+def processes() -> Processes:
+    """ARMA(1,1) carries most of the prior. Damped cycles and smooth trends under noise guard against its failing."""
+
+    def pair(radius: float, angle: float) -> tuple[float, float, float]:
+        return 1, -2 * radius * np.cos(angle), radius**2
+
+    first_order = [
+        ((1, -phi, 0), (1, -theta, 0))
+        for phi in (-0.7, -0.5, -0.3, -0.15, 0, 0.15, 0.3, 0.45, 0.6, 0.75, 0.87, 0.97)
+        for theta in (-0.7, -0.45, -0.2, 0, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 1)
+    ]
+    # A sharper peak than radius 0.85 near the yearly frequency would be seasonality under another name.
+    cycles = [
+        (pair(radius, 2 * np.pi / wavelength), (1, -theta, 0))
+        for radius in (0.55, 0.7, 0.85)
+        for wavelength in (6, 8, 11, 16, 30)
+        for theta in (0, 0.5, 0.8, 1)
+    ]
+    smooth_trends = [
+        ((1, -0.97, 0), pair(radius, angle))
+        for radius in (0.3, 0.45, 0.6, 0.7, 0.8, 0.9)
+        for angle in (0, -np.log(radius))
+    ]
+    groups = [(0.85, first_order), (0.1, cycles), (0.05, smooth_trends)]
+    ar, ma = np.array([row for _, rows in groups for row in rows], dtype=float).swapaxes(0, 1)
+    return Processes(ar, ma, np.array([share / len(rows) for share, rows in groups for _ in rows]))
+
+
+@dataclass(frozen=True, eq=False)
+class Detrender:
+    """What a detrender makes of non-seasonal noise: ``SI = response @ cosine coefficients + slack``."""
+
+    operator: FloatArray
+    response: FloatArray
+    irregular: FloatArray
+    """The variance that each cosine coefficient gives the irregular."""
+    leak: FloatArray
+    """The covariance of unit slack, which has passed through the trend filter."""
+    slack: tuple[float, ...]
+
+    @classmethod
+    def of(cls, operator: FloatArray, period: int, *, treats_extremes: bool = False) -> Detrender:
+        """From the matrix ``W`` with ``SI = W y``."""
+        length = len(operator)
+        response = fft.dct(operator, norm="ortho", axis=1)[:, 1:]
+        irregular = response.copy()
+        for season in range(period):
+            irregular[season::period] -= response[season::period].mean(axis=0)
+        trend = np.eye(length) - operator
+        if treats_extremes:
+            response = response + _HELD_BACK * trend @ irregular
+        leak = trend @ trend.T + _UNFILTERED_SLACK * np.eye(length)
+        slack = _X11_SLACK if treats_extremes else _LINEAR_SLACK
+        return cls(operator, response, (irregular**2).mean(axis=0), leak, slack)
+
+    @property
+    def nbytes(self) -> int:
+        return 3 * self.operator.nbytes
+
+    def covariance(self, spectrum: FloatArray) -> FloatArray:
+        """Of the SI values, when the series has this spectrum."""
+        scaled = self.response * np.sqrt(spectrum)
+        return scaled @ scaled.T + self.slack[0] * (spectrum @ self.irregular) * self.leak
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """Candidate covariances for the observed values, all diagonal after one rotation.
+
+    Candidate ``g`` comes from row ``g % len(prior)`` of :func:`processes`.
+    """
+
+    detrender: Detrender | None
+    rotation: FloatArray
+    precisions: FloatArray
+    """Candidates by coordinates."""
+    log_weights: FloatArray
+    """The log prior of each candidate, with the part of its log density that does not depend on the data."""
+    events: FloatArray
+    """A rotated column for each time and kind: a pulse, a step and, after detrending, a pulse in the trend alone."""
+
+    @classmethod
+    def of(cls, detrender: Detrender | None, rotation: FloatArray, variances: FloatArray, jacobian: float) -> Family:
+        pulses = rotation if detrender is None else rotation @ detrender.operator
+        steps = np.cumsum(pulses[:, ::-1], axis=1)[:, ::-1]
+        events = np.hstack([pulses, steps] if detrender is None else [pulses, steps, rotation - pulses])
+        log_weights = np.log(np.resize(processes().prior, len(variances))) - np.log(variances).sum(1) / 2 + jacobian
+        return cls(detrender, rotation, 1 / variances, log_weights, events)
+
+    def observe(self, series: FloatArray) -> FloatArray:
+        """What would be seen of this series, or of these columns."""
+        return series if self.detrender is None else self.detrender.operator @ series
+
+
+@dataclass(frozen=True, eq=False)
+class NoiseModel:
+    """Everything that values of one length could be if they were not seasonal."""
+
+    families: tuple[Family, ...]
+    spectra: FloatArray
+    """Of :func:`processes`, at this length."""
+    designs: dict[Any, Any] = field(default_factory=dict)
+    """Regressors already factorised under these candidates, for the next series on the same calendar."""
+
+    @property
+    def nbytes(self) -> int:
+        designs = 8  # their factors take a few times the room of the precisions
+        return sum(2 * f.events.nbytes + designs * f.precisions.nbytes for f in self.families)
+
+    @property
+    def is_detrended(self) -> bool:
+        return self.families[0].detrender is not None
+
+
+@shared
+def undetrended(length: int) -> NoiseModel:
+    """The candidates for a series as it was observed."""
+    spectra = processes().spectra(length)
+    return NoiseModel((Family.of(None, _cosines(length), spectra, 0.0),), spectra)
+
+
+def detrended(detrenders: Sequence[Detrender]) -> NoiseModel:
+    """The candidates for SI values that came from one of these detrenders."""
+    spectra = processes().spectra(len(detrenders[0].operator))
+    return NoiseModel(tuple(_filtered(detrender, spectra) for detrender in detrenders), spectra)
+
+
+def _filtered(detrender: Detrender, spectra: FloatArray) -> Family:
+    """Whiten for a middling process, then turn the axes as near as they go to the series' own cosine coefficients.
+
+    The other candidates are then nearly diagonal too, and keep their exact variances along the diagonal.
+    """
+    length = len(detrender.operator)
+    cosines = _cosines(length)
+    middling = Processes(np.array([[1.0, 0, 0]]), np.array([[1, -0.5, 0]]), np.ones(1))
+    signal = cosines @ detrender.response * np.sqrt(middling.spectra(length))
+    # Smooth series leave a small irregular, and are the ones at risk: so the middling slack is small too.
+    slack = 0.25 * detrender.slack[0] * cosines @ detrender.leak @ cosines.T
+    root = linalg.cholesky(signal @ signal.T + slack, lower=True)
+    left, _, right = linalg.svd(linalg.solve_triangular(root, signal, lower=True))
+    rotation = linalg.solve_triangular(root, left @ right, lower=True, trans="T").T @ cosines
+    passed = spectra @ ((rotation @ detrender.response) ** 2).T
+    leaked = np.outer(spectra @ detrender.irregular, ((rotation @ detrender.leak) * rotation).sum(axis=1))
+    variances = np.vstack([passed + share * leaked for share in detrender.slack])
+    return Family.of(detrender, rotation, variances, -np.log(np.diag(root)).sum())
+
+
+def _cosines(length: int) -> FloatArray:
+    return fft.dct(np.eye(length), norm="ortho", axis=0)[1:]
