@@ -6,6 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+from seasdiag.errors import Untestable
 
 FloatArray = NDArray[np.float64]
 IntArray = NDArray[np.int64]
@@ -45,3 +48,19 @@ def as_series(values: ArrayLike, period: int, first_season: int = 1) -> FloatArr
 def years_and_seasons(length: int, period: int, first_season: int = 1) -> tuple[IntArray, IntArray]:
     """The year and the season of each point, both counted from zero."""
     return np.divmod(np.arange(length) + first_season - 1, period)
+
+
+def f_test(statistic: float, df1: float, df2: float, null: str) -> HypothesisTest:
+    pvalue = max(float(special.fdtrc(df1, df2, max(statistic, 0))), SMALLEST_PVALUE)
+    return HypothesisTest(statistic=float(statistic), pvalue=pvalue, df=(float(df1), float(df2)), null=null)
+
+
+def chi2_test(statistic: float, df: float, null: str) -> HypothesisTest:
+    pvalue = max(float(special.chdtrc(df, max(statistic, 0))), SMALLEST_PVALUE)
+    return HypothesisTest(statistic=float(statistic), pvalue=pvalue, df=(float(df),), null=null)
+
+
+def require_noise(residual_squares: float, values: FloatArray) -> None:
+    """Refuse to divide by a sum of squares that is only the rounding of ``values``."""
+    if not residual_squares > ROUNDING**2 * np.vdot(values, values):
+        raise Untestable("no residual variation: the values follow the model exactly")

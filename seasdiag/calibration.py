@@ -1,0 +1,36 @@
+"""Joins each detrender's matrix to the calibrated test. Both depend only on the calendar, so series share them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from seasdiag.cache import shared
+from seasdiag.detrend import operators
+from seasdiag.stats import noise
+
+
+@shared
+def detrender(
+    method: str, length: int, period: int, henderson: int | None = None, seasonal_filter: str | None = None
+) -> noise.Detrender:
+    """What ``method`` does to noise. X-11's Henderson filter is its usual one unless it is given."""
+    if method == "x13":
+        terms = henderson or {12: 13, 4: 5}[period]
+        matrix = operators.x11_operator(length, period, terms, seasonal_filter)
+    elif method == "stl":
+        matrix = operators.stl_operator(length, period)
+    elif method == "classical":
+        matrix = operators.classical_operator(length, period)
+    else:
+        matrix = np.eye(length) - (method == "difference") * np.eye(length, k=-1)
+        matrix[0, 0] = method != "difference"
+    return noise.Detrender.of(matrix, period, treats_extremes=method == "x13")
+
+
+@shared
+def si_noise(
+    method: str, length: int, period: int, henderson: int | None = None, seasonal_filter: str | None = None
+) -> noise.NoiseModel:
+    """The noise model for SI values from "x13" or "stl", over every Henderson filter unless one is given."""
+    lengths = operators.HENDERSON_LENGTHS[period] if method == "x13" and not henderson else (henderson,)
+    return noise.detrended([detrender(method, length, period, terms, seasonal_filter) for terms in lengths])
