@@ -1,7 +1,7 @@
 """False alarms and power of each seasonality test, through the real X-13 and STL.
 
-    python benchmarks/calibration.py              # run the study and write benchmarks/calibration.csv
-    python benchmarks/calibration_report.py       # turn that file into the tables and chart of docs/calibration.md
+python benchmarks/calibration.py              # run the study and write benchmarks/calibration.csv
+python benchmarks/calibration_report.py       # turn that file into the tables and chart of docs/calibration.md
 """
 
 import argparse
@@ -64,7 +64,9 @@ def decisions(series, period):
     return {
         "f7": [test.statistic >= 7 for test in stable],
         "f7_extended": [companions.stable_f(si, period).statistic >= 7 for si in extended],
-        "m7": [companions.m7(test, companions.moving_f(si, period)) < 1 for test, si in zip(stable, plain, strict=True)],
+        "m7": [
+            companions.m7(test, companions.moving_f(si, period)) < 1 for test, si in zip(stable, plain, strict=True)
+        ],
         "qs": [companions.qs(values, period).pvalue < ALPHA for values in series],
         "model_f": [float(found[1]) < ALPHA for found in model_based if found],
         "modified_f": [stable_seasonality(si, period).pvalue < ALPHA for si in plain],

@@ -128,7 +128,9 @@ def noise_model_check(test: CalibratedTest) -> HypothesisTest:
     statistic = float(((waves @ excess) ** 2 / (2 * waves**2 @ kept)).sum())
     df = len(lags) - 2.0
     pvalue = max(float(special.chdtrc(df, statistic)), SMALLEST_PVALUE)
-    return HypothesisTest(statistic=statistic, pvalue=pvalue, df=(df,), null="The noise model leaves no autocorrelation.")
+    return HypothesisTest(
+        statistic=statistic, pvalue=pvalue, df=(df,), null="The noise model leaves no autocorrelation."
+    )
 
 
 def _check_coverage(observed: np.ndarray, period: int) -> None:

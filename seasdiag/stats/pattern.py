@@ -40,7 +40,9 @@ def estimate(fit: Fit, scale: float, first_season: int) -> Pattern:
     contrasts = season_contrasts(period)
     draws = np.searchsorted(fit.weights.cumsum(), (np.arange(_CANDIDATES) + 0.5) / _CANDIDATES)
     families, candidates = np.divmod(draws, len(fit.best.log_weights))
-    solutions = [fit.regressions[family].solve(candidate) for family, candidate in zip(families, candidates, strict=True)]
+    solutions = [
+        fit.regressions[family].solve(candidate) for family, candidate in zip(families, candidates, strict=True)
+    ]
     tested = slice(1 - period, None)
     effects = contrasts @ np.mean([solution.coefficients[tested] for solution in solutions], axis=0)
     covariance = np.mean([each.variance * each.covariance[tested, tested] for each in solutions], axis=0)

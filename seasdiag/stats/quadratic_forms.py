@@ -1,60 +1,121 @@
-"""The chance that a weighted sum of independent chi-squares is positive."""
+"""The probability that a weighted sum of independent chi-squares is positive."""
 
 from __future__ import annotations
+
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from seasdiag.stats.base import SMALLEST_PVALUE
+from seasdiag.stats.base import SMALLEST_PVALUE, FloatArray
 
-_STEP = 0.15
+_FIRST_STEP = 1 / 12
+_BLOCK = 64
+_LAST_NODE = 330.0
+"""Past this, the square of sinh overflows."""
+_NEGLIGIBLE = 1e-14
+_TOLERANCE = 1e-9
+"""Between two step sizes. The finer of them, which is returned, is far closer than this."""
+_HALVINGS = 14
 
 
 def positive_probability(weights: ArrayLike, df: ArrayLike | None = None) -> float:
-    """``P(sum of weights[i] * chi2(df[i]) > 0)``, with relative accuracy far into the tail.
+    """P(sum of weights[i] * chi2(df[i]) > 0), with one degree of freedom each by default.
 
-    This is Imhof's (1961) inversion integral with the path moved through the saddlepoint, where the integrand has
-    the size of the answer and nothing cancels.
+    This is the inversion integral of Imhof (1961), moved onto the vertical line through its saddlepoint. There the
+    integrand is the size of the answer, so a tail of 1e-200 has as many correct digits as one of 0.05. The result is
+    never below `SMALLEST_PVALUE`.
     """
-    w = np.asarray(weights, dtype=float)
-    half = np.full(len(w), 0.5) if df is None else np.asarray(df, dtype=float) / 2
-    if not w.max() > 0:
+    scaled, degrees = _checked(weights, df)
+    if not (scaled > 0).any():
         return SMALLEST_PVALUE
-    if w.min() >= 0:
+    if not (scaled < 0).any():
         return 1.0
-    if w @ half > 0:  # integrate the smaller side
-        return 1 - positive_probability(-w, 2 * half)
-    w = w / w.max()
-    low, high, centre = 0.0, 1.0, 0.5
-    for _ in range(100):  # Newton's method, bracketed, for the minimum of log M(c) - log c
-        ratios = w / (1 - centre * w)
-        slope, curvature = half @ ratios - 1 / centre, half @ ratios**2 + 1 / centre**2
-        if slope**2 < 1e-3 * curvature:
-            break
-        low, high = (low, centre) if slope > 0 else (centre, high)
-        step = centre - slope / curvature
-        centre = step if low < step < high else (low + high) / 2
-    width = curvature**-0.5
-    log_peak = -half @ np.log1p(-centre * w)
-    total = 0.5 / centre
-    for block in range(30):
-        nodes = _STEP * np.arange(28 * block + 1, 28 * block + 29)
-        heights = width * np.sinh(nodes)
-        tangents = np.outer(heights, ratios)
-        integrand = np.exp(-np.log1p(tangents**2) @ half / 2 + 1j * (np.arctan(tangents) @ half))
-        terms = integrand / (centre + 1j * heights) * np.cosh(nodes)
-        total += terms.real.sum()
-        if abs(terms[-1]) < 1e-11 * abs(total):
-            break
-    return float(np.clip(np.exp(log_peak) * total * width * _STEP / np.pi, SMALLEST_PVALUE, 1))
+    if scaled @ degrees > 0:
+        return 1 - _upper_tail(-scaled, degrees / 2)
+    return max(_upper_tail(scaled, degrees / 2), SMALLEST_PVALUE)
 
 
 def satterthwaite_probability(weights: ArrayLike) -> float:
-    """The same chance with each side taken as one scaled chi-square: (2.9) in Sutradhar et al. (1991)."""
-    w = np.asarray(weights, dtype=float)
-    above, below = w[w > 0], -w[w < 0]
-    if not (above.size and below.size):
-        return 1.0 if above.size else SMALLEST_PVALUE
-    a, b = (side.sum() ** 2 / (side @ side) for side in (above, below))
-    return max(float(special.fdtrc(a, b, below.sum() / above.sum())), SMALLEST_PVALUE)
+    """The same probability with each sign's sum replaced by one scaled chi-square of the same mean and variance.
+
+    This is equation 2.9 of Sutradhar, Dagum and Solomon (1991).
+    """
+    scaled, _ = _checked(weights, None)
+    positive, negative = scaled[scaled > 0], -scaled[scaled < 0]
+    if not positive.size:
+        return SMALLEST_PVALUE
+    if not negative.size:
+        return 1.0
+    above, below = float(positive.sum()), float(negative.sum())
+    positive, negative = positive / above, negative / below
+    a, b = 1 / (positive @ positive), 1 / (negative @ negative)
+    return max(float(special.fdtrc(a, b, below / above)), SMALLEST_PVALUE)  # bd / ac is the ratio of the sums
+
+
+def _checked(weights: ArrayLike, df: ArrayLike | None) -> tuple[FloatArray, FloatArray]:
+    """The weights at unit size, and their degrees of freedom."""
+    values = np.asarray(weights, dtype=float)
+    if values.ndim != 1 or not np.isfinite(values).all():
+        raise ValueError("weights must be a sequence of finite numbers")
+    degrees = np.ones(len(values)) if df is None else np.asarray(df, dtype=float)
+    if df is not None and (degrees.shape != values.shape or not (np.isfinite(degrees) & (degrees > 0)).all()):
+        raise ValueError("df must hold one positive number for each weight")
+    return values / (np.abs(values).max(initial=0.0) or 1.0), degrees
+
+
+def _upper_tail(weights: FloatArray, shapes: FloatArray) -> float:
+    """The integral of M(t) / (2 pi i t) up a vertical line, where M(t) = prod (1 - weights t) ** -shapes."""
+    weights = weights / max(weights.max(), 1e-300)  # M now exists for t in (0, 1)
+    centre, width = _saddlepoint(weights, shapes)
+    height = math.exp(-float(shapes @ np.log1p(-centre * weights))) * width / (math.pi * centre)
+    if height == 0:
+        return 0.0
+
+    # With t = centre + i width sinh(u), the integrand is a product of powers of 1 - i rate sinh(u); 1 / t is the last.
+    rates = width * np.append(weights / (1 - centre * weights), -1 / centre)
+    powers = np.append(shapes, 1.0)
+
+    def integrand(nodes: np.ndarray) -> tuple[FloatArray, float]:
+        parts = np.multiply.outer(np.sinh(nodes), rates)
+        size = np.cosh(nodes) * np.exp(-0.5 * (np.log1p(parts * parts) @ powers))
+        return size * np.cos(np.arctan(parts) @ powers), float(size[-1])
+
+    step, count, size = _FIRST_STEP, 0, 1.0
+    total = alternate = 0.5
+    while size > _NEGLIGIBLE and count * step < _LAST_NODE:
+        terms, size = integrand(step * np.arange(count + 1, count + _BLOCK + 1))
+        total += float(terms.sum())
+        alternate += float(terms[1::2].sum())
+        count += _BLOCK
+
+    def trapezoid(spacing: float, summed: float) -> float:
+        """Only a fraction of one degree of freedom in all leaves a remainder, and by then it is geometric."""
+        decay = spacing * float(shapes.sum())
+        return spacing * (summed + float(terms[-1]) * math.exp(-decay) / -math.expm1(-decay))
+
+    coarse = trapezoid(2 * step, alternate)
+    for _ in range(_HALVINGS):
+        fine = trapezoid(step, total)
+        if abs(fine - coarse) <= _TOLERANCE * fine:
+            return min(height * fine, 1.0)
+        for start in range(0, count, _BLOCK):
+            total += float(integrand(step * (np.arange(start, start + _BLOCK) + 0.5))[0].sum())
+        coarse, step, count = fine, step / 2, 2 * count
+    raise ArithmeticError("the tail probability did not converge")
+
+
+def _saddlepoint(weights: FloatArray, shapes: FloatArray) -> tuple[float, float]:
+    """Where M(t) / t is least on (0, 1), and the integrand's width there. Any point near it gives the same integral."""
+    low, high, centre = 0.0, 1.0, 0.5
+    for _ in range(50):
+        rates = weights / (1 - centre * weights)
+        slope = float(shapes @ rates) - 1 / centre
+        curvature = float(shapes @ (rates * rates)) + 1 / centre**2
+        if slope * slope < 0.01 * curvature:
+            break
+        low, high = (low, centre) if slope > 0 else (centre, high)
+        newton = centre - slope / curvature
+        centre = newton if low < newton < high else (low + high) / 2
+    return centre, min(curvature**-0.5, 1 - centre)

@@ -1,65 +1,53 @@
-"""Seasonal moving-average errors (0,q)(0,Q)s around a mean, seasons and years (Sutradhar et al. 1991)."""
+"""Fitting a seasonal moving average to the errors of mean + season + year, and checking the fit."""
 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Sequence
+import math
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft
 from scipy.linalg import lapack
 
 from seasdiag.errors import Untestable
-from seasdiag.stats.base import FloatArray, HypothesisTest, as_series, chi2_test, require_noise
-from seasdiag.stats.two_way import TwoWay, layout
+from seasdiag.stats.base import FloatArray, HypothesisTest, as_series, chi2_test
+from seasdiag.stats.ma_errors import SeasonalMA
+from seasdiag.stats.ma_likelihood import Likelihood, Order
+from seasdiag.stats.ma_search import Peak, highest_peak, on_boundary
+from seasdiag.stats.portmanteau import autocorrelations, lagged_products, ljung_box_sum
+from seasdiag.stats.season_table import Layout, Sample, layout_of
 
-Order = tuple[int, int]
+__all__ = ["SeasonalMA", "SeasonalMAFit", "fit_seasonal_ma"]
+
 MAX_ORDER = (3, 2)
 """The largest (q, Q) that the automatic choice tries."""
 
-_STEP = 1e-4
+_SPARE_DF = 3
+"""Residual degrees of freedom required beyond one for each coefficient."""
 
 
-@dataclass(frozen=True)
-class SeasonalMA:
-    """``(1 - theta(B)) (1 - seasonal_theta(B^period)) e``: Box-Jenkins signs, the opposite of statsmodels'."""
-
-    theta: Sequence[float] = ()
-    seasonal_theta: Sequence[float] = ()
-    period: int = 12
-
-    def __post_init__(self) -> None:
-        for name in ("theta", "seasonal_theta"):
-            object.__setattr__(self, name, tuple(map(float, np.atleast_1d(getattr(self, name)))))
-
-    def autocovariances(self, lags: int) -> FloatArray:
-        """At lags 0 to ``lags``, for unit innovation variance."""
-        values = _autocovariances(self.theta, self.seasonal_theta, self.period)
-        return np.concatenate([values, np.zeros(lags)])[: lags + 1]
-
-    def covariance(self, times: np.ndarray) -> FloatArray:
-        return self.autocovariances(int(times[-1] - times[0]))[np.abs(times[:, None] - times)]
-
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, kw_only=True)
 class SeasonalMAFit:
+    """A fitted error model and the checks on it."""
+
     errors: SeasonalMA
+    """Invertible, or on the boundary."""
     order: Order
     estimator: str
     variance: float
+    """Of the innovations, in the squared units of the series."""
     standard_errors: tuple[float | None, ...]
-    """Theta first. None on the boundary of invertibility, where the usual theory fails."""
+    """Theta first, from the observed information. None on the boundary, or where the likelihood is flat."""
     loglikelihood: float
     bic: float
     ljung_box: HypothesisTest | None
-    """On the innovations; None when the series is too short for it."""
-    residual_acf: FloatArray
-    """Of the two-way residuals, from lag 1."""
-    model_acf: FloatArray
-    """What the model implies for them: removing the season and year means bends every autocorrelation."""
+    """On the innovations. None when the series is too short."""
+    residual_acf: tuple[float, ...]
+    """Autocorrelations of the two-way residuals, from lag 1."""
+    model_acf: tuple[float, ...]
+    """What the model implies for `residual_acf`. Removing seasons and years makes this differ from the errors' own."""
 
 
 def fit_seasonal_ma(
@@ -70,188 +58,122 @@ def fit_seasonal_ma(
     order: Order | Literal["auto"] = (1, 1),
     estimator: str = "reml",
 ) -> SeasonalMAFit:
-    """Fit by restricted or full maximum likelihood. ``order="auto"`` chooses (q, Q) by BIC."""
+    """Fit (0, q)(0, Q) errors to a detrended series, with a mean for each season and for each year.
+
+    ``order`` is (q, Q), or "auto" for the least BIC among the orders up to (3, 2) that the series is long enough for.
+    ``estimator`` is "reml", which allows for the fitted means, or "ml", which takes the two-way residuals for the
+    errors and so biases Theta upward.
+    """
+    series = as_series(si, period, first_season)
     if estimator not in ("reml", "ml"):
         raise ValueError(f"estimator must be 'reml' or 'ml', got {estimator!r}")
-    series = as_series(si, period, first_season)
-    design = layout(series, period, first_season)
-    residuals = design.residuals(series[design.times])
-    require_noise(residuals @ residuals, series[design.times])
-    every = itertools.product(range(MAX_ORDER[0] + 1), range(MAX_ORDER[1] + 1))
-    span = design.times[-1] - design.times[0]
-    orders = [
-        (q, seasonal_q)
-        for q, seasonal_q in (every if order == "auto" else [order])
-        if q + seasonal_q + 2 <= design.df and (seasonal_q + 1) * period <= span + 1
-    ]
-    if not orders:
-        raise Untestable(f"too few years to fit errors of order {order}")
-    fits = (_Likelihood(design, residuals, period, each, estimator).fit() for each in orders)
-    return min(fits, key=lambda fit: fit.bic)
+    orders = _candidates(order)
+    sample = Sample.of(series, period, first_season, years=_years_needed(orders[0], period))
+    layout = layout_of(sample.calendar)
+    anova = layout.anova(sample.values)
+    if (df := layout.df["residual"]) < (needed := sum(orders[0]) + _SPARE_DF):
+        raise Untestable(f"the error model needs {needed} residual degrees of freedom, and the series leaves {df}")
+    size = math.sqrt(anova.squares["residual"] / df)
+    residuals, unit = anova.residuals / size, size * sample.scale
+    if not 1e-150 < unit < 1e150:
+        raise Untestable("the values are too large or too small for their variance to be a floating-point number")
+
+    first = Likelihood(sample.calendar, residuals, orders[0], restricted=estimator == "reml")
+    found: dict[Order, Peak] = {}
+    fits = []
+    for candidate in orders:
+        if len(residuals) >= _years_needed(candidate, period) * period and df >= sum(candidate) + _SPARE_DF:
+            likelihood = first.with_order(candidate)
+            fits.append((likelihood, highest_peak(likelihood, found)))
+    penalty = math.log(first.size)
+    likelihood, peak = min(fits, key=lambda fit: fit[1].deviance + penalty * len(fit[1].coefficients))
+
+    split, count = likelihood.order[0], len(peak.coefficients)
+    errors = SeasonalMA(theta=peak.coefficients[:split], seasonal_theta=peak.coefficients[split:], period=period)
+    loglikelihood, variance = likelihood.summary(peak.coefficients)
+    loglikelihood -= likelihood.size * math.log(unit)
+    in_time = np.zeros(len(sample.calendar.observed))
+    in_time[layout.times] = residuals
+    lags = min(2 * period + 2, len(in_time) - 1)
+    products = lagged_products(in_time, lags)
+    return SeasonalMAFit(
+        errors=errors,
+        order=likelihood.order,
+        estimator=estimator,
+        variance=variance * unit**2,
+        standard_errors=_standard_errors(errors, peak.hessian),
+        loglikelihood=loglikelihood,
+        bic=penalty * (count + 1) - 2 * loglikelihood,
+        ljung_box=_ljung_box(likelihood.innovations(peak.coefficients), period, count),
+        residual_acf=tuple((products[1:] / products[0]).tolist()),
+        model_acf=tuple(_projected_acf(layout, errors, lags).tolist()),
+    )
 
 
-class _Likelihood:
-    """Minus twice the log likelihood, with the effects and the variance concentrated out."""
-
-    def __init__(self, design: TwoWay, residuals: FloatArray, period: int, order: Order, estimator: str) -> None:
-        self.design, self.period, self.order, self.estimator = design, period, order, estimator
-        self.scale = float(np.sqrt(residuals @ residuals))
-        self.columns = np.asfortranarray(np.column_stack([design.model, residuals / self.scale]))
-        self.count = design.df if estimator == "reml" else len(residuals)
-        reach = order[0] + order[1] * period
-        # Gaps only narrow the band: observed points are never closer in time than in position.
-        later = np.arange(min(reach + 1, len(residuals)))[:, None] + np.arange(len(residuals))
-        self.lags = np.minimum(design.times[np.minimum(later, len(residuals) - 1)] - design.times, reach + 1)
-
-    def whiten(self, x: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """The diagonal of the covariance's root, the whitened columns, and the root of their cross-products."""
-        bands = _autocovariances(x[: self.order[0]], x[self.order[0] :], self.period)[self.lags]
-        root, failed = lapack.dpbtrf(bands, lower=1)
-        if not failed:
-            whitened = lapack.dtbtrs(root, self.columns, uplo="L")[0]
-            cross, failed = lapack.dpotrf(whitened.T @ whitened, lower=1)
-        if failed:
-            raise np.linalg.LinAlgError
-        return root[0], whitened, cross
-
-    def __call__(self, x: FloatArray) -> float:
-        try:
-            diagonal, _, cross = self.whiten(x)
-        except np.linalg.LinAlgError:
-            return 1e30
-        logs = np.log(cross.diagonal())
-        restriction = logs[:-1].sum() if self.estimator == "reml" else 0
-        return 2 * float(np.log(diagonal).sum() + restriction + self.count * logs[-1])
-
-    def invertible(self, x: FloatArray) -> FloatArray:
-        return np.concatenate([_invertible(x[: self.order[0]]), _invertible(x[self.order[0] :])])
-
-    def minimum(self, acf: FloatArray) -> tuple[FloatArray, float, FloatArray]:
-        """The likelihood is the same for a root and its inverse, so the boundary is an ordinary stationary point.
-
-        It is often a second optimum as well, which is why each polynomial is also tried there.
-        """
-        q, seasonal_q = self.order
-        start = np.zeros(q + seasonal_q)
-        firsts = [index for index, present in ((0, q), (q, seasonal_q)) if present]
-        if q:
-            start[0] = np.clip(-1.2 * acf[0], -0.7, 0.7)
-        best = _newton(self, start, self.invertible)
-        for index in firsts:
-            rivals = []
-            for value in (0.97, -0.97, 0.4 * np.sign(best[0][index])):
-                if abs(value - best[0][index]) > 0.1 and (abs(value) > 0.9 or abs(best[0][index]) > 0.9):
-                    rivals.append(np.where(np.arange(len(start)) == index, value, best[0]))
-            for rival in rivals:
-                if self(rival) < best[1] + 3:
-                    best = min(best, _newton(self, rival, self.invertible), key=lambda found: found[1])
-        return best
-
-    def fit(self) -> SeasonalMAFit:
-        design, q = self.design, self.order[0]
-        lags = min(2 * self.period + 2, int(design.times[-1] - design.times[0]))
-        acf = _lagged_products(design.times, self.columns[:, -1:], self.columns[:, -1:], lags)[1:]
-        x, deviance, hessian = self.minimum(acf)
-        errors = SeasonalMA(x[:q].tolist(), x[q:].tolist(), self.period)
-        _, whitened, cross = self.whiten(x)
-        effects = lapack.dtrtrs(cross[:-1, :-1], cross[-1, :-1], lower=1, trans=1)[0]
-        deviance += self.count * (1 + np.log(2 * np.pi * self.scale**2 / self.count))
-        return SeasonalMAFit(
-            errors=errors,
-            order=self.order,
-            estimator=self.estimator,
-            variance=float((cross[-1, -1] * self.scale) ** 2 / self.count),
-            standard_errors=_standard_errors(errors, hessian),
-            loglikelihood=float(-deviance / 2),
-            bic=float(deviance + len(x) * np.log(self.count)),
-            ljung_box=ljung_box(whitened[:, -1] - whitened[:, :-1] @ effects, 2 * self.period, len(x)),
-            residual_acf=acf,
-            model_acf=_implied_acf(design, errors, lags),
-        )
+def _candidates(order: Order | str) -> tuple[Order, ...]:
+    if isinstance(order, str):
+        if order == "auto":
+            return tuple(itertools.product(range(MAX_ORDER[0] + 1), range(MAX_ORDER[1] + 1)))
+    elif np.shape(order) == (2,) and all(isinstance(part, int | np.integer) and part >= 0 for part in order):
+        return ((int(order[0]), int(order[1])),)
+    raise ValueError(f"order must be 'auto' or two whole numbers (q, Q), neither negative, got {order!r}")
 
 
-def ljung_box(innovations: FloatArray, lags: int, fitted: int) -> HypothesisTest | None:
-    count = len(innovations)
-    lags = min(lags, count // 2)
-    if lags <= fitted:
-        return None
-    centred = (innovations - innovations.mean())[:, None]
-    products = _lagged_products(np.arange(count), centred, centred, lags)
-    statistic = count * (count + 2) * ((products[1:] / products[0]) ** 2 / (count - np.arange(1, lags + 1))).sum()
-    return chi2_test(statistic, lags - fitted, "The fitted error model leaves no autocorrelation.")
-
-
-def _newton(
-    function: Callable[[FloatArray], float], x: FloatArray, fold: Callable[[FloatArray], FloatArray]
-) -> tuple[FloatArray, float, FloatArray]:
-    """A local minimum, its value and its Hessian, by damped Newton steps on finite differences."""
-    value, steps = function(x), _STEP * np.eye(len(x))
-    hessian = np.zeros_like(steps)
-    for _ in range(60 if len(x) else 0):
-        up, down = np.array([(function(x + step), function(x - step)) for step in steps]).T
-        hessian = np.diag(up + down - 2 * value) / _STEP**2
-        for i, j in itertools.combinations(range(len(x)), 2):
-            hessian[i, j] = hessian[j, i] = (function(x + steps[i] + steps[j]) - up[i] - up[j] + value) / _STEP**2
-        curvatures, axes = np.linalg.eigh(hessian)
-        move = -axes @ ((up - down) / (2 * _STEP) @ axes / np.maximum(np.abs(curvatures), 1e-3))
-        if curvatures[0] < -1e-3 and np.abs(move).max() < 0.01:  # on a ridge: step off it
-            move = move + 0.05 * axes[:, 0] * (1 if move @ axes[:, 0] >= 0 else -1)
-        move *= min(1, 0.4 / max(np.abs(move).max(), 1e-12))
-        while (trial := function(x + move)) > value and np.abs(move).max() > 1e-7:
-            move /= 3
-        if trial <= value:
-            x, value = fold(x + move), trial
-        if np.abs(move).max() < 2e-4:  # the error left is of the order of the square of this step
-            break
-    return x, value, hessian
-
-
-def _autocovariances(theta: ArrayLike, seasonal_theta: ArrayLike, period: int) -> FloatArray:
-    """Up to the first lag beyond the model's reach, where it is zero."""
-    theta, seasonal_theta = np.asarray(theta), np.asarray(seasonal_theta)
-    regular, seasonal = np.ones(len(theta) + 1), np.zeros(len(seasonal_theta) * period + 2)
-    regular[1:], seasonal[0], seasonal[period:-1:period] = -theta, 1, -seasonal_theta
-    weights = np.convolve(regular, seasonal)
-    return np.correlate(weights, weights, "full")[len(weights) - 1 :]
-
-
-def _invertible(theta: FloatArray) -> FloatArray:
-    if len(theta) < 2:
-        return 1 / theta if len(theta) and abs(theta[0]) > 1 else theta
-    roots = np.roots(np.r_[1, -theta]).astype(complex)
-    return -np.poly(roots / np.maximum(np.abs(roots), 1) ** 2).real[1:]
+def _years_needed(order: Order, period: int) -> int:
+    """The season means take one year, and each seasonal coefficient needs a further lag between those that remain."""
+    return max(order[1] + 2, 1 + math.ceil((sum(order) + _SPARE_DF) / (period - 1)))
 
 
 def _standard_errors(errors: SeasonalMA, hessian: FloatArray) -> tuple[float | None, ...]:
-    inside = np.array(
-        [
-            np.abs(np.roots([1, *(-each for each in part)]) if len(part) > 1 else part).max() < 0.999
-            for part in (errors.theta, errors.seasonal_theta)
-            for _ in part
-        ],
-        dtype=bool,
-    )
-    variances = np.zeros(len(inside))
-    curvatures, axes = np.linalg.eigh(hessian[np.ix_(inside, inside)])
-    if (curvatures > 0).all():
-        variances[inside] = 2 * axes**2 @ (1 / curvatures)
-    return tuple(float(np.sqrt(variance)) if variance > 0 else None for variance in variances)
+    """A polynomial on the boundary has none, and is held fixed for the other's."""
+    parts = (errors.theta, errors.seasonal_theta)
+    free = np.flatnonzero([not on_boundary(part) for part in parts for _ in part])
+    result: list[float | None] = [None] * len(hessian)
+    if free.size:
+        curvatures, directions, _ = lapack.dsyev(hessian[free][:, free])
+        if curvatures[0] > 0.01:  # less cannot be told from the error of the finite differences
+            for index, variance in zip(free.tolist(), directions**2 @ (2 / curvatures), strict=True):
+                result[index] = math.sqrt(variance)
+    return tuple(result)
 
 
-def _lagged_products(times: np.ndarray, left: FloatArray, right: FloatArray, lags: int) -> FloatArray:
-    """The sum over columns and times of ``left[t] * right[t + lag]``, averaged with its mirror, from lag 0."""
-    size = fft.next_fast_len(int(times[-1]) + lags + 1, real=True)
-    padded = np.zeros((2, left.shape[1], size))
-    padded[0][:, times], padded[1][:, times] = left.T, right.T
-    a, b = fft.rfft(padded)
-    return fft.irfft((a.conj() * b).real.sum(axis=0), size)[: lags + 1]
+def _ljung_box(innovations: FloatArray, period: int, fitted: int) -> HypothesisTest | None:
+    """Over two years of lags (at least 8), but no more than half the number of innovations."""
+    observed = innovations[~np.isnan(innovations)]
+    if len(observed) < 16:
+        return None
+    centred = innovations - observed.mean()
+    if not observed.max() > observed.min():
+        return None
+    correlations, pairs = autocorrelations(centred, min(max(2 * period, 8), len(observed) // 2))
+    lags = np.flatnonzero(pairs)[1:]
+    df = len(lags) - fitted
+    if df < 1:
+        return None
+    statistic = ljung_box_sum(correlations[lags], pairs[lags], len(observed))
+    return chi2_test(statistic, df, f"The error model's innovations are uncorrelated up to lag {lags[-1]}.")
 
 
-def _implied_acf(design: TwoWay, errors: SeasonalMA, lags: int) -> FloatArray:
-    """The sums along the diagonals of ``R Sigma R``, where ``R`` makes the residuals."""
-    times, model = design.times, design.model
-    across = errors.covariance(times) @ model
-    ones = np.ones((len(times), 1))
-    sums = _lagged_products(times, ones, ones, lags) * errors.autocovariances(lags)
-    sums += _lagged_products(times, model, model @ (model.T @ across) - 2 * across, lags)
-    return sums[1:] / sums[0]
+def _projected_acf(layout: Layout, errors: SeasonalMA, lags: int) -> FloatArray:
+    """The expected lagged products of the two-way residuals, over their expected sum of squares.
+
+    With Q an orthonormal basis of the design, the residuals' covariance is S - QW' - WQ', where W = SQ - QQ'SQ / 2.
+    Its diagonals are summed without forming it.
+    """
+    observed = np.zeros(layout.times[-1] + 1)
+    observed[layout.times] = 1
+    basis = np.zeros((len(observed), len(layout.times) - layout.df["residual"]))
+    basis[layout.times] = lapack.dorgqr(*lapack.dgeqrf(layout.indicators("year"), overwrite_a=1)[:2], overwrite_a=1)[0]
+    autocovariances = errors.autocovariances(max(lags, errors.memory))
+    w = autocovariances[0] * basis
+    for lag in np.flatnonzero(autocovariances)[1:].tolist():
+        w[lag:] += autocovariances[lag] * basis[:-lag]
+        w[:-lag] += autocovariances[lag] * basis[lag:]
+    w *= observed[:, None]
+    w -= basis @ (0.5 * (basis.T @ w))
+
+    flat_basis, flat_w, end = basis.ravel(), w.ravel(), w.size
+    shifts = range(0, (lags + 1) * w.shape[1], w.shape[1])
+    removed = [flat_basis[k:].dot(flat_w[: end - k]) + flat_w[k:].dot(flat_basis[: end - k]) for k in shifts]
+    expected = lagged_products(observed, lags) * autocovariances[: lags + 1] - removed
+    return expected[1:] / expected[0]

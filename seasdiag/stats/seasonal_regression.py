@@ -67,8 +67,7 @@ class Problem:
             return np.hstack([family.events[:, [*events, *self.steps]], family.rotation[:, self.gaps]])
 
         regressions = [
-            Regression(design, extra(design.family), design.family.rotation @ self.values)
-            for design in self.designs
+            Regression(design, extra(design.family), design.family.rotation @ self.values) for design in self.designs
         ]
         best = max(regressions, key=lambda regression: regression.log_weights.max())
         return Fit(self, events, regressions, best, int(best.log_weights.argmax()))

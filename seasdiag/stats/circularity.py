@@ -1,0 +1,162 @@
+"""When an ordinary repeated-measures F is valid: exactly when ``C' Sigma C`` is spherical (Mendoza 1974)."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg, special
+
+from seasdiag.errors import Untestable
+from seasdiag.stats.base import SMALLEST_PVALUE, FloatArray, HypothesisTest, chi2_test, require_noise
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mauchly(HypothesisTest):
+    """``statistic`` is W. ``pvalue`` is the second-order chi-square that R reports."""
+
+    small_sample_pvalue: float
+    """From three exact cumulants of log W. Use it when the subjects barely outnumber the measures."""
+
+
+@dataclass(frozen=True)
+class Epsilons:
+    """Factors for both degrees of freedom of the ordinary F. Neither exceeds 1."""
+
+    greenhouse_geisser: float
+    huynh_feldt: float
+
+
+@dataclass(frozen=True)
+class TwoStage:
+    """Box's M and then Mauchly's test, each at half the level."""
+
+    equal_covariances: HypothesisTest
+    sphericity: Mauchly
+
+    @property
+    def pvalue(self) -> float:
+        return min(1.0, 2 * min(self.equal_covariances.pvalue, self.sphericity.small_sample_pvalue))
+
+
+def mauchly(table: ArrayLike, contrasts: ArrayLike | None = None, *, groups: Sequence[object] | None = None) -> Mauchly:
+    """Mauchly's test on a table of subjects by measures.
+
+    ``contrasts`` has a row for each measure and a column for each contrast; by default it spans all differences.
+    With ``groups``, a label for each subject, the covariance is pooled within them.
+    """
+    scatters, counts = _scatters(table, contrasts, groups)
+    n, p = int(counts.sum()), len(scatters[0])
+    if p < 2:
+        raise Untestable("a single contrast is always spherical")
+    if n < p:
+        raise Untestable(
+            f"Mauchly's test needs {p + len(counts)} subjects for {p} contrasts, and has {n + len(counts)}"
+        )
+    scatter = scatters.sum(axis=0)
+    log_w = _log_determinant(scatter) - p * np.log(scatter.trace() / p)
+    rho = 1 - (2 * p**2 + p + 2) / (6 * p * n)
+    second = (p + 2) * (p - 1) * (p - 2) * (2 * p**3 + 6 * p**2 + 3 * p + 2) / (288 * (n * p * rho) ** 2)
+    df = p * (p + 1) / 2 - 1
+    first, further = special.chdtrc([df, df + 4], max(-n * rho * log_w, 0))
+    mean, variance, third = _log_w_cumulants(n, p)
+    scale = third / (2 * variance)
+    shape = variance / scale**2
+    return Mauchly(
+        statistic=float(np.exp(log_w)),
+        pvalue=float(np.clip(first + second * (further - first), SMALLEST_PVALUE, 1)),
+        small_sample_pvalue=max(
+            float(special.gammaincc(shape, max(shape - (log_w + mean) / scale, 0))), SMALLEST_PVALUE
+        ),
+        df=(df,),
+        null="All differences between measures have the same variance (circularity).",
+    )
+
+
+def box_m(table: ArrayLike, groups: Sequence[object], contrasts: ArrayLike | None = None) -> HypothesisTest:
+    """Box's M, scaled to its chi-square, that the contrasts have one covariance in every group.
+
+    The constants are the standard ones, with the number of contrasts as the dimension: the paper misprints them.
+    """
+    scatters, counts = _scatters(table, contrasts, groups)
+    k, p = scatters.shape[:2]
+    if k < 2 or counts.min() < p:
+        raise Untestable(f"Box's M needs two groups, each of at least {p + 1} subjects")
+    own = sum(n * _log_determinant(scatter / n) for scatter, n in zip(scatters, counts, strict=True))
+    m = counts.sum() * _log_determinant(scatters.sum(axis=0) / counts.sum()) - own
+    correction = ((1 / counts).sum() - 1 / counts.sum()) * (2 * p**2 + 3 * p - 1) / (6 * (p + 1) * (k - 1))
+    return chi2_test(m * (1 - correction), p * (p + 1) * (k - 1) / 2, "Every group has the same covariance.")
+
+
+def two_stage_circularity(table: ArrayLike, groups: Sequence[object], contrasts: ArrayLike | None = None) -> TwoStage:
+    """Do all groups share one spherical covariance?"""
+    return TwoStage(box_m(table, groups, contrasts), mauchly(table, contrasts, groups=groups))
+
+
+def epsilons(
+    table: ArrayLike, contrasts: ArrayLike | None = None, *, groups: Sequence[object] | None = None
+) -> Epsilons:
+    """Greenhouse and Geisser's, and Huynh and Feldt's with Lecoutre's correction for groups."""
+    scatters, counts = _scatters(table, contrasts, groups)
+    n, p, estimate = counts.sum(), len(scatters[0]), _epsilon(scatters.sum(axis=0))
+    room = p * (n - p * estimate)
+    return Epsilons(estimate, float(np.clip(((n + 1) * p * estimate - 2) / room, 1 / p, 1)) if room > 1e-9 else 1.0)
+
+
+def box_epsilon(covariance: ArrayLike, contrasts: ArrayLike | None = None) -> float:
+    """Epsilon of a known covariance of the measures. It exists however few the subjects."""
+    matrix = np.asarray(covariance, dtype=float)
+    basis = orthonormal_contrasts(len(matrix), contrasts)
+    return _epsilon(basis.T @ matrix @ basis)
+
+
+def orthonormal_contrasts(measures: int, contrasts: ArrayLike | None = None) -> FloatArray:
+    if contrasts is None:
+        return _helmert(measures)
+    matrix = np.asarray(contrasts, dtype=float)
+    if len(matrix) != measures:
+        raise ValueError(f"contrasts need one row for each of the {measures} measures, got {len(matrix)}")
+    return linalg.orth(matrix.reshape(measures, -1))
+
+
+@functools.cache
+def _helmert(measures: int) -> FloatArray:
+    return linalg.helmert(measures).T
+
+
+def _scatters(
+    table: ArrayLike, contrasts: ArrayLike | None, groups: Sequence[object] | None
+) -> tuple[FloatArray, np.ndarray]:
+    """Each group's sums of squares and products of the contrasts, and their degrees of freedom."""
+    values = np.asarray(table, dtype=float)
+    if values.ndim != 2 or not np.isfinite(values).all():
+        raise ValueError("expected a table of subjects by measures, without gaps")
+    if min(values.shape) < 2:
+        raise Untestable("needs at least two subjects and two measures")
+    scores = values @ orthonormal_contrasts(values.shape[1], contrasts)
+    parts = [scores] if groups is None else [scores[np.asarray(groups) == label] for label in dict.fromkeys(groups)]
+    scatters = np.array([centred.T @ centred for centred in (part - part.mean(axis=0) for part in parts)])
+    require_noise(scatters.sum(axis=0).trace(), values)
+    return scatters, np.array([len(part) - 1 for part in parts])
+
+
+def _epsilon(scatter: FloatArray) -> float:
+    return float(scatter.trace() ** 2 / (len(scatter) * np.vdot(scatter, scatter)))
+
+
+def _log_determinant(scatter: FloatArray) -> float:
+    sizes = np.linalg.eigvalsh(scatter)
+    if sizes[0] <= 1e-15 * sizes[-1]:
+        raise Untestable("some contrast does not vary between subjects")
+    return float(np.log(sizes).sum())
+
+
+@functools.cache
+def _log_w_cumulants(n: int, p: int) -> tuple[float, ...]:
+    """Of ``-log W``, where W is a product of independent beta variables (Anderson 2003, section 10.7)."""
+    j = np.arange(1, p)
+    a, total = (n - j) / 2, n / 2 + j / p
+    return tuple((-1) ** k * float((special.polygamma(k, total) - special.polygamma(k, a)).sum()) for k in range(3))
