@@ -7,6 +7,7 @@ import numpy as np
 from seasdiag.cache import shared
 from seasdiag.detrend import operators
 from seasdiag.stats import noise
+from seasdiag.stats.periodic_dynamics import NullCorrection
 
 
 @shared
@@ -34,3 +35,15 @@ def si_noise(
     """The noise model for SI values from "x13" or "stl", over every Henderson filter unless one is given."""
     lengths = operators.HENDERSON_LENGTHS[period] if method == "x13" and not henderson else (henderson,)
     return noise.detrended([detrender(method, length, period, terms, seasonal_filter) for terms in lengths])
+
+
+def dynamics_correction(method: str, length: int, period: int) -> NullCorrection:
+    """For periodic-AR tests on what ``method`` leaves of a series. It changes slowly with length, so few are needed."""
+    years = round(length / period)
+    most = max(6, min(40, 480 // period))
+    return _dynamics_correction(method, min(years if years <= 12 else 4 * round(years / 4), most) * period, period)
+
+
+@shared
+def _dynamics_correction(method: str, length: int, period: int) -> NullCorrection:
+    return NullCorrection.simulate(detrender(method, length, period).covariance(noise.middling_spectrum(length)), period)

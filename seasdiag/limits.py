@@ -3,6 +3,8 @@
 MAX_LENGTH = 3_600
 """Points from the first observation to the last, gaps included: 300 years of monthly data."""
 
+MIN_YEARS = 3
+
 MAX_PERIOD = 366
 
 MAX_FILE_BYTES = 2**30

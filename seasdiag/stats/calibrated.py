@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from seasdiag.errors import Untestable
+from seasdiag.limits import MIN_YEARS
 from seasdiag.stats import noise, outliers
 from seasdiag.stats.base import ROUNDING, SMALLEST_PVALUE, FloatArray, HypothesisTest, as_series
 from seasdiag.stats.outliers import Outlier
 from seasdiag.stats.pattern import Pattern, estimate
 from seasdiag.stats.seasonal_regression import Fit, Problem
 
-MIN_YEARS = 3
 MAX_GAPS = 200
 
 _NULL = "No season differs from the others by more than autocorrelated noise would."

@@ -18,8 +18,8 @@ from scipy.linalg import lapack
 from seasdiag.stats.base import FloatArray
 from seasdiag.stats.ma_likelihood import SURFACE_AXES, Likelihood, Order
 
-_SURFACE_POINTS = 300
-"""The longest series whose whole surface is worth the cached matrices, which then take 11 MB."""
+_SURFACE_POINTS = 160
+"""The longest series whose whole surface is worth the cached matrices, which then take 5 MB."""
 _MARGIN = 8.0
 """A summit of the surface whose deviance is this far above the best cannot overtake it between grid points."""
 _COARSE = (-1.0, -0.8, -0.4, 0.0, 0.4, 0.8, 1.0)

@@ -172,6 +172,11 @@ def detrended(detrenders: Sequence[Detrender]) -> NoiseModel:
     return NoiseModel(tuple(_filtered(detrender, spectra) for detrender in detrenders), spectra)
 
 
+def middling_spectrum(length: int) -> FloatArray:
+    """Of IMA(1,1) with theta 0.5, half-way between white noise and a random walk."""
+    return Processes(np.array([[1.0, 0, 0]]), np.array([[1, -0.5, 0]]), np.ones(1)).spectra(length)[0]
+
+
 def _filtered(detrender: Detrender, spectra: FloatArray) -> Family:
     """Whiten for a middling process, then turn the axes as near as they go to the series' own cosine coefficients.
 
@@ -179,8 +184,7 @@ def _filtered(detrender: Detrender, spectra: FloatArray) -> Family:
     """
     length = len(detrender.operator)
     cosines = _cosines(length)
-    middling = Processes(np.array([[1.0, 0, 0]]), np.array([[1, -0.5, 0]]), np.ones(1))
-    signal = cosines @ detrender.response * np.sqrt(middling.spectra(length))
+    signal = cosines @ detrender.response * np.sqrt(middling_spectrum(length))
     # Smooth series leave a small irregular, and are the ones at risk: so the middling slack is small too.
     slack = 0.25 * detrender.slack[0] * cosines @ detrender.leak @ cosines.T
     root = linalg.cholesky(signal @ signal.T + slack, lower=True)

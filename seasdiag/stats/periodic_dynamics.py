@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import contextlib
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from seasdiag.errors import Untestable
-from seasdiag.stats.base import HypothesisTest, f_test, require_noise
-from seasdiag.stats.periodic_ar import PeriodicAR
+from seasdiag.stats.base import SMALLEST_PVALUE, FloatArray, HypothesisTest, f_test, require_noise
+from seasdiag.stats.periodic_ar import PeriodicAR, fit_periodic_ar
 
-_WELCH_DF = 6
+_DRAWS = 800
+_SEED = 1983
 
 
 @dataclass(frozen=True)
@@ -25,9 +28,8 @@ class Differences:
 
 
 def unequal_variance_homogeneity(fit: PeriodicAR) -> HypothesisTest:
-    """Welch-James, where each season has enough values for it to hold its level."""
-    if np.median(fit.season_df) < _WELCH_DF or fit.season_df.min() < 3:
-        raise Untestable(f"needs about {_WELCH_DF + len(fit.lags) + 1} years to measure each season's variance")
+    if fit.season_df.min() < 2:
+        raise Untestable(f"needs {len(fit.lags) + 3} usable values of every season")
     return fit.welch_james()
 
 
@@ -44,6 +46,54 @@ def variance_homogeneity(fit: PeriodicAR) -> HypothesisTest:
     df1, df2 = len(variances) - 1, len(scores) - len(variances)
     statistic = fit.counts @ (variances - scores.mean()) ** 2 / df1 / (within / df2)
     return f_test(statistic, df1, df2, "The innovation variance is the same in every season.")
+
+
+TESTS: dict[str, Callable[[PeriodicAR], HypothesisTest]] = {
+    "coefficients": PeriodicAR.homogeneity,
+    "coefficients_unequal": unequal_variance_homogeneity,
+    "variances": variance_homogeneity,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class NullCorrection:
+    """Turns the nominal p-values of ``TESTS`` into ones that hold their level.
+
+    A few years, and above all a trend filter, distort them. Simulated nominal p-values fall on a line in the normal
+    quantile plot, which also carries the correction beyond the reach of the simulation.
+    """
+
+    lines: dict[str, FloatArray]
+    nbytes = 100
+
+    @classmethod
+    def simulate(cls, covariance: FloatArray, period: int) -> NullCorrection:
+        """For the changes of a series that has this covariance and no periodic dynamics. Seeded."""
+        noise = np.random.default_rng(_SEED).standard_normal((_DRAWS, len(covariance)))
+        pvalues: dict[str, list[float]] = {name: [] for name in TESTS}
+        for levels in noise @ np.linalg.cholesky(covariance).T:
+            with contextlib.suppress(Untestable):
+                fit = fit_periodic_ar(changes(levels), period, 1)
+                for name, test in TESTS.items():
+                    with contextlib.suppress(Untestable):
+                        pvalues[name].append(test(fit).pvalue)
+        lines = {}
+        for name, values in pvalues.items():
+            if len(values) > _DRAWS / 2:
+                lower = np.arange(len(values) // 100, len(values) // 4)
+                nominal, actual = special.ndtri(np.sort(values)[lower]), special.ndtri((lower + 0.5) / len(values))
+                lines[name] = np.polyfit(nominal, actual, 1)
+        return cls(lines)
+
+    def pvalue(self, name: str, nominal: float) -> float:
+        if name not in self.lines:
+            raise Untestable("too few years for a p-value that holds its level")
+        slope, intercept = self.lines[name]
+        return max(float(special.ndtr(slope * special.ndtri(nominal) + intercept)), SMALLEST_PVALUE)
+
+    def test(self, name: str, fit: PeriodicAR) -> HypothesisTest:
+        nominal = TESTS[name](fit)
+        return replace(nominal, pvalue=self.pvalue(name, nominal.pvalue))
 
 
 def differences(fit: PeriodicAR, alpha: float) -> Differences:
