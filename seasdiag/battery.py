@@ -96,7 +96,9 @@ class _Battery:
         if main.fit is None:
             self.findings.notes.append("the pattern repeats exactly, with no noise to test it against")
         else:
-            estimates["season_sd"] = np.roll(np.sqrt(main.fit.season_variances.expected()), self.calendar.first_season - 1)
+            estimates["season_sd"] = np.roll(
+                np.sqrt(main.fit.season_variances.expected()), self.calendar.first_season - 1
+            )
         estimates["stepwise"] = main.stepwise
         if main.stepwise:
             self.findings.notes.append("the series mostly stands still and moves in steps: p-values are only a guide")
@@ -157,7 +159,9 @@ class _Battery:
         settings, period, start = self.settings, self.period, self.start
         names = ("f_modified", "f_annual", "ljung_box")
         try:
-            fit = stats.fit_seasonal_ma(self._noisy_si(), period, order=settings.order, estimator=settings.estimator, **start)
+            fit = stats.fit_seasonal_ma(
+                self._noisy_si(), period, order=settings.order, estimator=settings.estimator, **start
+            )
         except Untestable as reason:
             self._without(names, reason)
             return

@@ -9,6 +9,9 @@ from seasdiag.detrend import operators
 from seasdiag.stats import noise
 from seasdiag.stats.periodic_dynamics import NullCorrection
 
+_DRAWS = 1500
+_SEED = 1983
+
 
 @shared
 def detrender(
@@ -46,4 +49,8 @@ def dynamics_correction(method: str, length: int, period: int) -> NullCorrection
 
 @shared
 def _dynamics_correction(method: str, length: int, period: int) -> NullCorrection:
-    return NullCorrection.simulate(detrender(method, length, period).covariance(noise.middling_spectrum(length)), period)
+    shocks = np.random.default_rng(_SEED).standard_normal((_DRAWS, length + 1))
+    series = (shocks[:, 1:] - 0.5 * shocks[:, :-1]).cumsum(axis=1)
+    operator = detrender(method, length, period).operator
+    draws = operators.x11_with_extremes(series, operator, period) if method == "x13" else series @ operator.T
+    return NullCorrection.of(draws, period)

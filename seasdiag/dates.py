@@ -134,7 +134,9 @@ def _seasons(stamps: list[Stamp], parts: int, period: int | None) -> tuple[Calen
         year, season = divmod(int(ordinals.min()), period)
         return Calendar(period, year, season + 1), ordinals - ordinals.min()
     whole = Calendar(parts, 0)
-    return _cycle(ordinals // step, period, [whole.label(each) for each in range(ordinals.min(), ordinals.max() + 1, step)])
+    return _cycle(
+        ordinals // step, period, [whole.label(each) for each in range(ordinals.min(), ordinals.max() + 1, step)]
+    )
 
 
 def _days(stamps: list[Stamp], period: int | None) -> tuple[Calendar, np.ndarray]:
@@ -202,4 +204,8 @@ def _covered(text: str, calendar: Calendar, length: int) -> tuple[int, int]:
 
 def _bounds(stamp: Stamp) -> tuple[tuple[int, int, int], tuple[int, int, int]]:
     first, last = (stamp.part - 1) * 12 // stamp.parts + 1, stamp.part * 12 // stamp.parts
-    return (stamp.year, first, stamp.day or 1), (stamp.year, last, stamp.day or calendars.monthrange(stamp.year, last)[1])
+    return (stamp.year, first, stamp.day or 1), (
+        stamp.year,
+        last,
+        stamp.day or calendars.monthrange(stamp.year, last)[1],
+    )

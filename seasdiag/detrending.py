@@ -47,4 +47,6 @@ def _detrended(item: Prepared, trend: FloatArray) -> Series:
     levels = item.series.values
     si = levels / trend if item.in_logs else levels - trend
     drawn = trend if item.detrend in ("x13", "stl") else None
-    return replace(item.series, kind="si", values=si, original=levels, trend=drawn, henderson=None, seasonal_filter=None)
+    return replace(
+        item.series, kind="si", values=si, original=levels, trend=drawn, henderson=None, seasonal_filter=None
+    )

@@ -73,7 +73,9 @@ def _check(series: Series) -> None:
         raise InputError(f"the value for {series.calendar.label(int(np.isinf(values).argmax()))} is infinite")
     times = np.flatnonzero(~np.isnan(values))
     if len(times) < MIN_YEARS * period:
-        raise Untestable(f"too short: {len(times)} values, and {MIN_YEARS} years ({MIN_YEARS * period} values) are needed")
+        raise Untestable(
+            f"too short: {len(times)} values, and {MIN_YEARS} years ({MIN_YEARS * period} values) are needed"
+        )
     observed = values[times]
     size = np.abs(observed).max()
     if size and not 1e-100 < size < 1e100:
@@ -134,7 +136,9 @@ def _si_mode(series: Series, settings: Settings, notes: list[str]) -> Series:
             series = replace(series, values=np.exp(series.values))
     if mode is None:
         mode = "additive" if _first_non_positive(series, series.values) else "multiplicative"
-        notes.append(f"{mode} mode chosen, since the SI values {'are not all' if mode == 'additive' else 'are'} positive")
+        notes.append(
+            f"{mode} mode chosen, since the SI values {'are not all' if mode == 'additive' else 'are'} positive"
+        )
     if mode == "additive":
         return replace(series, mode="additive")
     _require_positive(series, series.original)

@@ -78,8 +78,9 @@ def friedman(si: ArrayLike, period: int, *, first_season: int = 1) -> Hypothesis
 def moving_f(si: ArrayLike, period: int, *, first_season: int = 1, centre: float = 0.0) -> HypothesisTest:
     """X-11's F for moving seasonality: years after seasons in the two-way analysis of ``|si - centre|``.
 
-    ``centre`` is 1 for ratios and 0 otherwise. As in X-13, partial calendar years at either end are left out. Gaps
-    inside the other years make the table unbalanced, and it is fitted as such.
+    ``centre`` is 1 for ratios and 0 otherwise, as for a log-additive run, whose D8 is in logarithms. As in X-13,
+    partial calendar years at either end are left out. Gaps inside the other years make the table unbalanced, and it
+    is fitted as such.
     """
     series = as_series(si, period, first_season)
     if not math.isfinite(centre):

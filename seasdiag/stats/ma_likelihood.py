@@ -124,20 +124,18 @@ class Likelihood:
     def innovations(self, coefficients: Sequence[float]) -> FloatArray:
         """Standardised errors of predicting each observation from those before it, with NaN where there is none.
 
-        Under REML, the prediction also estimates the season and the year from the past (the recursive residuals of
-        Brown, Durbin and Evans, 1975). They are independent under the model, which ordinary residuals are not. The
-        first observation of each season and of each year has no prediction.
+        For REML only. The prediction also estimates the season and the year from the past, so these are recursive
+        residuals: independent under the model, which ordinary residuals are not. The first observation of each season
+        and of each year has no prediction.
         """
         rows = self._rows
         whitened = self._whitened(coefficients)[1]
-        errors = whitened[~rows.starting, -1]
-        if rows.rank:
-            first = whitened[rows.starting]
-            gain = np.linalg.solve(first[:, :-1].T, whitened[~rows.starting, :-1].T)
-            covariance = blas.dsyrk(1.0, gain, trans=1, lower=1)
-            np.einsum("ii->i", covariance)[:] += 1
-            factor, _ = lapack.dpotrf(covariance, lower=1, overwrite_a=1, clean=0)
-            errors = blas.dtrsv(factor, errors - first[:, -1] @ gain, lower=1)
+        first, rest = whitened[rows.starting], whitened[~rows.starting]
+        gain = np.linalg.solve(first[:, :-1].T, rest[:, :-1].T)
+        covariance = blas.dsyrk(1.0, gain, trans=1, lower=1)
+        np.einsum("ii->i", covariance)[:] += 1
+        factor, _ = lapack.dpotrf(covariance, lower=1, overwrite_a=1, clean=0)
+        errors = blas.dtrsv(factor, rest[:, -1] - first[:, -1] @ gain, lower=1)
         series = np.full(len(self.calendar.observed), np.nan)
         series[rows.times[~rows.starting]] = errors
         return series

@@ -14,12 +14,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import blas, lapack
 
+from seasdiag.cache import shared
 from seasdiag.errors import Untestable
 from seasdiag.stats.base import FloatArray, HypothesisTest, as_series
 from seasdiag.stats.quadratic_forms import positive_probability, satterthwaite_probability
-from seasdiag.stats.season_table import Factor, Layout, Sample, layout_of
+from seasdiag.stats.season_table import Calendar, Factor, Layout, Sample, layout_of
 from seasdiag.stats.seasonal_ma import SeasonalMA, fit_seasonal_ma
 
+_CACHED_CELLS = 500_000
 _NULLS = {
     "season": "Every season has the same mean, given the years and the errors' autocorrelation.",
     "year": "Every year has the same mean, given the seasons and the errors' autocorrelation.",
@@ -77,7 +79,7 @@ def _modified_f(
     unmodified = layout.anova(sample.values).f(tested)
     df, residual_df = layout.df[tested], layout.df["residual"]
 
-    covariance = _rotated_covariance(layout, errors, tested)
+    covariance = _covariance(sample, errors.autocovariances(errors.memory), tested)
     variances = covariance.diagonal()
     factor = float(variances[:residual_df].mean() / variances[residual_df:].mean())  # c3 / c2, or c3 / c1
     weights = _weights(covariance, residual_df, unmodified * df / residual_df)
@@ -95,14 +97,27 @@ def _modified_f(
     )
 
 
-def _rotated_covariance(layout: Layout, errors: SeasonalMA, tested: Factor) -> FloatArray:
-    """S in an orthonormal basis of R's range followed by A's."""
+def _covariance(sample: Sample, autocovariances: FloatArray, tested: Factor) -> FloatArray:
+    """S in an orthonormal basis of R's range followed by A's. Short series share each lag's part of it."""
+    lags = np.flatnonzero(autocovariances)
+    if len(lags) * len(sample.values) ** 2 > _CACHED_CELLS:
+        return _rotated(layout_of(sample.calendar), autocovariances, tested)
+    parts = _rotated_lags(sample.calendar, tuple(lags.tolist()), tested)
+    return (autocovariances[lags] @ parts.reshape(len(lags), -1)).reshape(parts.shape[1:]).T
+
+
+@shared
+def _rotated_lags(calendar: Calendar, lags: tuple[int, ...], tested: Factor) -> FloatArray:
+    return np.array([_rotated(layout_of(calendar), np.append(np.zeros(lag), 1.0), tested) for lag in lags])
+
+
+def _rotated(layout: Layout, autocovariances: FloatArray, tested: Factor) -> FloatArray:
     times = layout.times
-    autocovariances = errors.autocovariances(errors.memory + 1)
     matrix = np.zeros((len(times), len(times)), order="F")
     rows = np.arange(len(times))[:, None]
-    columns = np.minimum(rows + np.arange(min(errors.memory + 1, len(times))), len(times) - 1)
-    matrix[rows, columns] = matrix[columns, rows] = autocovariances.take(times[columns] - times[rows], mode="clip")
+    columns = np.minimum(rows + np.arange(min(len(autocovariances), len(times))), len(times) - 1)
+    band = np.append(autocovariances, 0.0).take(times[columns] - times[rows], mode="clip")
+    matrix[rows, columns] = matrix[columns, rows] = band
 
     other: Factor = "year" if tested == "season" else "season"
     design = layout.indicators(other)
@@ -124,7 +139,7 @@ def _weights(covariance: FloatArray, residual_df: int, ratio: float) -> FloatArr
         factor[residual_df:] = 0
         form, _ = lapack.dlauum(factor, lower=1, overwrite_c=1)
         form = blas.dsyrk(1.0, tested, beta=-ratio, c=form, trans=1, lower=1, overwrite_c=1)
-        workspace = (3 if len(form) < 200 else 66) * len(form)  # a small one selects LAPACK's unblocked reduction
+        workspace = (12 if len(form) < 200 else 34) * len(form)  # sets the block size of LAPACK's reduction
         weights, _, failed = lapack.dsyev(form, compute_v=0, lower=1, lwork=workspace, overwrite_a=1)
     if failed:
         raise Untestable("the error model's covariance is numerically singular for a series of this length")

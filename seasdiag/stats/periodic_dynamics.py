@@ -14,9 +14,6 @@ from seasdiag.errors import Untestable
 from seasdiag.stats.base import SMALLEST_PVALUE, FloatArray, HypothesisTest, f_test, require_noise
 from seasdiag.stats.periodic_ar import PeriodicAR, fit_periodic_ar
 
-_DRAWS = 800
-_SEED = 1983
-
 
 @dataclass(frozen=True)
 class Differences:
@@ -67,11 +64,10 @@ class NullCorrection:
     nbytes = 100
 
     @classmethod
-    def simulate(cls, covariance: FloatArray, period: int) -> NullCorrection:
-        """For the changes of a series that has this covariance and no periodic dynamics. Seeded."""
-        noise = np.random.default_rng(_SEED).standard_normal((_DRAWS, len(covariance)))
+    def of(cls, draws: FloatArray, period: int) -> NullCorrection:
+        """From series without periodic dynamics, one in each row."""
         pvalues: dict[str, list[float]] = {name: [] for name in TESTS}
-        for levels in noise @ np.linalg.cholesky(covariance).T:
+        for levels in draws:
             with contextlib.suppress(Untestable):
                 fit = fit_periodic_ar(changes(levels), period, 1)
                 for name, test in TESTS.items():
@@ -79,7 +75,7 @@ class NullCorrection:
                         pvalues[name].append(test(fit).pvalue)
         lines = {}
         for name, values in pvalues.items():
-            if len(values) > _DRAWS / 2:
+            if len(values) > len(draws) / 2:
                 lower = np.arange(len(values) // 100, len(values) // 4)
                 nominal, actual = special.ndtri(np.sort(values)[lower]), special.ndtri((lower + 0.5) / len(values))
                 lines[name] = np.polyfit(nominal, actual, 1)

@@ -96,6 +96,10 @@ def fit_seasonal_ma(
     in_time[layout.times] = residuals
     lags = min(2 * period + 2, len(in_time) - 1)
     products = lagged_products(in_time, lags)
+    # Under ML too: its own innovations carry the correlation that fitting the means puts into the residuals.
+    innovations = Likelihood(sample.calendar, residuals, likelihood.order, restricted=True).innovations(
+        peak.coefficients
+    )
     return SeasonalMAFit(
         errors=errors,
         order=likelihood.order,
@@ -104,7 +108,7 @@ def fit_seasonal_ma(
         standard_errors=_standard_errors(errors, peak.hessian),
         loglikelihood=loglikelihood,
         bic=penalty * (count + 1) - 2 * loglikelihood,
-        ljung_box=_ljung_box(likelihood.innovations(peak.coefficients), period, count),
+        ljung_box=_ljung_box(innovations, period, count),
         residual_acf=tuple((products[1:] / products[0]).tolist()),
         model_acf=tuple(_projected_acf(layout, errors, lags).tolist()),
     )
