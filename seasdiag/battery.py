@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
+from scipy import linalg
 
 from seasdiag import calibration, stats
 from seasdiag.errors import Untestable
@@ -15,6 +16,7 @@ from seasdiag.series import FloatArray, Series
 from seasdiag.settings import Settings
 from seasdiag.stats import periodic_dynamics
 from seasdiag.stats.base import HypothesisTest
+from seasdiag.stats.season_means import season_means
 
 T = TypeVar("T")
 
@@ -171,7 +173,10 @@ class _Battery:
         self.record("ljung_box", lambda: _needed("a longer series", fit.ljung_box)[0])
         details = {key: value for key, value in vars(fit).items() if key not in ("errors", "ljung_box")}
         self.findings.estimates["error_model"] = vars(errors) | details
-        self.findings.estimates["model_epsilon"] = stats.box_epsilon(errors.covariance(np.arange(period)))
+        self.findings.estimates["model_epsilon"] = stats.box_epsilon(
+            linalg.toeplitz(errors.autocovariances(period - 1))
+        )
+        self.findings.estimates["si_means"] = vars(season_means(self.si, fit, **start))
         if settings.order == "auto":
             self.findings.notes.append(f"error model order {fit.order[0]},{fit.order[1]} chosen by BIC")
 

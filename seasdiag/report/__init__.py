@@ -1,0 +1,1 @@
+"""Charts, pages and tables. Nothing here computes a statistic."""

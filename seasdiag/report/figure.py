@@ -1,0 +1,40 @@
+"""Charts as a matplotlib figure."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import matplotlib.pyplot as plt
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from seasdiag.report.chart import Chart
+
+_STYLES = {"line": "-", "dashes": "--", "dots": ".", "rings": "o"}
+
+
+def draw(charts: Sequence[Chart], title: str) -> Figure:
+    columns = 2 if len(charts) > 1 else 1
+    rows = max(-(-len(charts) // columns), 1)
+    figure = plt.figure(figsize=(12, 3.2 * rows), layout="constrained")
+    figure.suptitle(title, parse_math=False)
+    for position, chart in enumerate(charts, 1):
+        _draw(figure.add_subplot(rows, columns, position), chart)
+    return figure
+
+
+def _draw(axes: Axes, chart: Chart) -> None:
+    for mark in chart.marks:
+        x, y, margin = mark.arrays()
+        label = mark.label.replace("$", r"\$")
+        if mark.kind == "bars":
+            axes.bar(x, y, 0.55, color=mark.colour, label=label)
+        elif mark.kind == "intervals":
+            axes.errorbar(x, y, margin, fmt="o", color=mark.colour, label=label)
+        else:
+            fill = "none" if mark.kind == "rings" else mark.colour
+            axes.plot(x, y, _STYLES[mark.kind], color=mark.colour, markerfacecolor=fill, label=label)
+    axes.set(title=chart.title, xlim=chart.x_range)
+    axes.set_xticks([value for value, _ in chart.x_ticks], [label for _, label in chart.x_ticks])
+    if any(mark.label for mark in chart.marks):
+        axes.legend(frameon=False, fontsize="small")

@@ -1,0 +1,41 @@
+"""Fills the HTML templates. Everything is escaped unless it is marked as ours."""
+
+from __future__ import annotations
+
+import functools
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from seasdiag import __version__
+from seasdiag.report import series_charts, svg, wording
+from seasdiag.verdict import REVIEW
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(values)
+
+
+def series_page(record: wording.Record, links: dict[str, tuple[str, str]] | None = None) -> str:
+    """``links`` holds the address and the name of the "index", "previous" and "next" pages."""
+    return render("series.html", r=record, charts=series_charts.charts(record), links=links or {})
+
+
+def framed(page: str) -> str:
+    """For a notebook, whose own styles the page must not touch."""
+    return Markup('<iframe srcdoc="{}" style="width:100%;height:720px;border:0"></iframe>').format(page).__str__()
+
+
+@functools.cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("seasdiag.report"),
+        autoescape=True,
+        auto_reload=False,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"number": wording.number, "pvalue": wording.pvalue, "svg": svg.render}
+    environment.globals.update(words=wording, REVIEW=REVIEW, version=__version__)
+    return environment
