@@ -11,5 +11,7 @@ MAX_FILE_BYTES = 2**30
 
 MAX_CELLS = 100_000_000
 
+MAX_COMPARED = 500
+
 X13_SECONDS = 60.0
 """The default time allowed for one X-13 run."""

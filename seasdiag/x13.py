@@ -9,6 +9,7 @@ import os
 import re
 import shutil
 import subprocess
+import tempfile
 from pathlib import Path
 
 from seasdiag.errors import X13Error, X13Refusal
@@ -78,3 +79,14 @@ def _error_file(folder: Path, name: str) -> str:
 def _first_error(text: str) -> str:
     found = re.search(r"ERROR:(.*?)(?:\n\s*\n|\Z)", text, re.DOTALL)
     return " ".join(found[1].split()) if found else ""
+
+
+def version() -> str | None:
+    """As the program states it, such as "1.1 build 62"."""
+    try:
+        with tempfile.TemporaryDirectory(prefix="seasdiag-") as scratch:
+            done = subprocess.run([binary()], cwd=scratch, input=b"", capture_output=True, timeout=3, check=False)
+    except (OSError, subprocess.TimeoutExpired):
+        return None
+    found = re.search(r"Version Number +(\S+) +Build +(\d+)", done.stdout.decode("latin-1"))
+    return f"{found[1]} build {found[2]}" if found else None

@@ -1,0 +1,70 @@
+"""Opens the folder of an earlier run. Every format version that was ever released must open here."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from seasdiag.diagnosis import FORMAT_VERSION
+from seasdiag.engine import log
+from seasdiag.errors import InputError
+from seasdiag.report import files, summary
+
+_TEXT = ("series", "status", "message", "start", "end", "mode", "detrend", "verdict", "review", "file")
+_TEXT += ("decision", "decision_reason", "previous_verdict")
+
+
+@dataclass(frozen=True, eq=False)
+class StoredRun:
+    folder: Path
+    run: dict[str, Any]
+    """The content of run.json."""
+    summary: pd.DataFrame
+
+    def series(self, name: str) -> dict[str, Any]:
+        """The JSON record of a series."""
+        stem = dict(zip(self.summary["series"], self.summary["file"], strict=True))[name]
+        return _record(self.folder / "series" / f"{stem}.json")
+
+
+def load(folder: str | Path) -> StoredRun:
+    """The results of a finished run."""
+    return StoredRun(Path(folder), _record(Path(folder, "run.json")), _summary(Path(folder, "summary.csv")))
+
+
+def previous_outcomes(folder: Path) -> dict[str, str]:
+    """Each series' verdict, or else its status."""
+    path = folder / "summary.csv"
+    if not path.exists() and (folder / files.KEPT_SUMMARY).exists():
+        log.warning("the last run in %s did not finish, so the one before it is the previous run", folder)
+        path = folder / files.KEPT_SUMMARY
+    table = _summary(path)
+    return dict(zip(table["series"], table["verdict"].fillna(table["status"]), strict=True))
+
+
+def _record(path: Path) -> dict[str, Any]:
+    try:
+        record = json.loads(path.read_bytes())
+        newer = record["format_version"] > FORMAT_VERSION
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path} is not from a finished seasdiag run ({error})") from None
+    if newer:
+        raise InputError(f"{path} has format version {record['format_version']}: upgrade seasdiag to open it")
+    return record
+
+
+def _summary(path: Path) -> pd.DataFrame:
+    try:
+        types: Any = dict.fromkeys(_TEXT, object)
+        table = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""], float_precision="round_trip")
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} is not the summary of a finished seasdiag run ({error})") from None
+    if not {"series", "status", "verdict"} <= set(table.columns):
+        raise InputError(f"{path} is not a seasdiag summary: it lacks the series, status or verdict column")
+    for column in set(_TEXT) & set(table.columns):
+        table[column] = table[column].map(summary.unguarded, na_action="ignore").astype(object)
+    return table
