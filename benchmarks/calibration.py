@@ -48,7 +48,7 @@ def run_x13(series, period, specs, suffix, *flags):
 
 
 def decisions(series, period):
-    """For each test, whether it calls each series seasonal. Series that X-13 could not fit are left out of that test."""
+    """For each test, whether it calls each series seasonal. A series that X-13 could not fit is left out."""
     length = len(series[0])
     plain = [table.si for table in x11.d8_tables([x11.Job(values, period, 1, False) for values in series], 900)]
     extended = [np.array(text.split()[5::2], dtype=float) for text in run_x13(series, period, EXTENDED, "d8") if text]

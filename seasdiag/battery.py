@@ -152,7 +152,7 @@ class _Battery:
         table = table[~np.isnan(table).any(axis=1)]
         self.main.fitted()
         if len(table) < self.period:
-            raise Untestable(f"does not exist with fewer complete years ({len(table)}) than seasons ({self.period})")
+            raise Untestable(f"it does not exist with fewer complete years ({len(table)}) than seasons ({self.period})")
         test = stats.mauchly(table)
         self.findings.estimates["sample_epsilons"] = vars(stats.epsilons(table))
         return replace(test, pvalue=test.small_sample_pvalue)
@@ -177,6 +177,10 @@ class _Battery:
             linalg.toeplitz(errors.autocovariances(period - 1))
         )
         self.findings.estimates["si_means"] = vars(season_means(self.si, fit, **start))
+        if period == 2 and min(fit.order):
+            self.findings.notes.append(
+                "theta and Theta are confounded at period 2: prefer --order 1,0 for the modified F"
+            )
         if settings.order == "auto":
             self.findings.notes.append(f"error model order {fit.order[0]},{fit.order[1]} chosen by BIC")
 

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
 
 import cachetools
+from cachetools.keys import hashkey
 
 BUDGET_BYTES = 200 * 2**20
 
@@ -20,4 +21,4 @@ T = TypeVar("T")
 
 def shared(function: Callable[P, T]) -> Callable[P, T]:
     """Cache results that have ``nbytes``. One larger than the whole budget is computed each time."""
-    return cachetools.cached(_cache, key=functools.partial(cachetools.keys.hashkey, function), lock=_lock)(function)
+    return cachetools.cached(_cache, key=functools.partial(hashkey, function), lock=_lock)(function)

@@ -85,7 +85,7 @@ def run(
     decimal: Decimal = None,
     date_order: DateOrder = None,
 ) -> None:
-    """Diagnose every series. Exits 0 when finished, 1 on a --fail-on condition, 2 on wrong usage or unreadable input."""
+    """Diagnose every series. Exits 0 when finished, 1 on a --fail-on condition, 2 on bad usage or input."""
     _execute("run", locals())
 
 

@@ -69,7 +69,8 @@ def compare_series(
     """A series that cannot be tested is listed with its reason, and the others are compared."""
     if len(items) > MAX_COMPARED:
         raise InputError(f"{len(items)} series, over the limit of {MAX_COMPARED} for one comparison")
-    items, left_out = distinct(items), {}
+    items = distinct(items)
+    left_out: dict[str, str] = {}
     usable = _prepared(items, settings, left_out)
     members = _prepared(_on_common_span([member.series for member in usable]), replace(settings, span=None), left_out)
     first = members[0].series
@@ -139,7 +140,8 @@ def _on_common_span(members: list[Series]) -> list[Series]:
     start, stop = latest.calendar.ordinal, earliest.calendar.ordinal + len(earliest.values)
     if stop - start < MIN_YEARS * period:
         raise InputError(
-            f"the series have no common span of {MIN_YEARS} years: {latest.name!r} starts in {latest.calendar.label(0)} "
+            f"the series have no common span of {MIN_YEARS} years: "
+            f"{latest.name!r} starts in {latest.calendar.label(0)} "
             f"and {earliest.name!r} ends in {earliest.calendar.label(len(earliest.values) - 1)}"
         )
     return [each.window(start - each.calendar.ordinal, stop - each.calendar.ordinal) for each in members]

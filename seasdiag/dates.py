@@ -71,7 +71,7 @@ def _with_word(numbers: list[str], word: str) -> Stamp | None:
         return None
     year, rest = _split_year(numbers)
     if word in MONTHS:
-        return Stamp(year, MONTHS[word], 12, *rest[:1])
+        return Stamp(year, MONTHS[word], 12, rest[0] if rest else 0)
     if word in _PERIODS and rest and rest[0] >= 1:
         if rest[0] <= _PERIODS[word]:
             return Stamp(year, rest[0], _PERIODS[word])

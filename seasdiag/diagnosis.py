@@ -53,7 +53,7 @@ class Diagnosis:
         value, estimates, series = self.findings.value, self.findings.estimates, self.series
         errors, pattern = estimates.get("error_model", {}), estimates.get("pattern", {})
         dated = series is not None and len(series.values) > 0
-        tested = series.values if series and series.original is None else series and series.original
+        tested = None if series is None else series.values if series.original is None else series.original
         return plain(
             {
                 "series": self.name,

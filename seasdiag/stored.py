@@ -14,8 +14,8 @@ from seasdiag.engine import log
 from seasdiag.errors import InputError
 from seasdiag.report import files, summary
 
-_TEXT = ("series", "status", "message", "start", "end", "mode", "detrend", "verdict", "review", "file")
-_TEXT += ("decision", "decision_reason", "previous_verdict")
+_TEXT = ["series", "status", "message", "start", "end", "mode", "detrend", "verdict", "review", "file"]
+_TEXT += ["decision", "decision_reason", "previous_verdict"]
 
 
 @dataclass(frozen=True, eq=False)

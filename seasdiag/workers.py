@@ -24,7 +24,7 @@ class _Recorder(SpawnContext):
     def __init__(self) -> None:
         self.processes: list[SpawnProcess] = []
 
-    def Process(self, *args: Any, **kwargs: Any) -> SpawnProcess:
+    def Process(self, *args: Any, **kwargs: Any) -> SpawnProcess:  # type: ignore[override]
         self.processes.append(SpawnProcess(*args, **kwargs))
         return self.processes[-1]
 

@@ -69,7 +69,7 @@ def _one(data: Any, period: int | None, name: str | None, timelines: dict) -> Se
 
 def _values(data: Any) -> FloatArray:
     if np.ma.isMaskedArray(data):
-        data = data.astype(float).filled(np.nan)
+        data = np.ma.filled(data.astype(float), np.nan)
     if np.ndim(data) != 1:
         raise InputError("expected one series; for several use diagnose_many, and for a file seasdiag.read")
     column = data if isinstance(data, pd.Series) else pd.Series(data)

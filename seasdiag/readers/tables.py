@@ -85,7 +85,7 @@ class _Table:
 
     def _mark(self, columns: list[int]) -> str:
         rows = self.rows[:: len(self.rows) // 3000 + 1]
-        cells = self.grid.cells[np.ix_(rows, columns[:: len(columns) // 300 + 1])]
+        cells = self.grid.cells[np.ix_(rows, np.array(columns[:: len(columns) // 300 + 1]))]
         return self.options.decimal or numbers.decimal_mark(cells, self.grid.separator)
 
     def wide(self) -> Iterator[Series | Unreadable]:

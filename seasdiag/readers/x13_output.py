@@ -97,7 +97,7 @@ def _aligned(table: Series | None, series: Series) -> FloatArray | None:
 
 
 def _table(path: Path, period: int | None) -> Series:
-    rows = []
+    rows: list[tuple[int, int, float, int]] = []
     for number, line in enumerate(read_text(path).splitlines(), 1):
         cells = line.replace('"', " ").split()
         if not cells or not (rows or re.fullmatch(r"\d{6}", cells[0])):

@@ -53,7 +53,8 @@ def _mark(mark: Mark, points: list[tuple[float, float, float]], zero: float, bar
         return stroke("".join(steps), 1.6, solid if mark.kind == "line" else 'stroke-dasharray="5 4"')
     if mark.links:
         dots = (
-            f'<a href="{escape(link)}" tabindex="-1"><circle cx="{x}" cy="{y}" r="3.5"/><title>{escape(name)}</title></a>'
+            f'<a href="{escape(link)}" tabindex="-1"><circle cx="{x}" cy="{y}" r="3.5"/>'
+            f"<title>{escape(name)}</title></a>"
             if link
             else f'<circle cx="{x}" cy="{y}" r="3.5"/>'
             for (x, y, _), (link, name) in zip(points, mark.links, strict=True)

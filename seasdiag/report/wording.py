@@ -141,7 +141,7 @@ def change(record: Record) -> tuple[str, str]:
     since = record["estimates"]["later_years_start"]
     text = f"The pattern from {since} on {'differs' if moved else 'does not differ significantly'} from that before"
     return (
-        "Yes" if moved else "No sign of it",
+        "Yes" if moved else "Not significantly",
         f"{text} ({p_is(test['pvalue'])}, allowing for autocorrelation; 5% level).",
     )
 
@@ -161,7 +161,7 @@ def dynamics(record: Record) -> tuple[str, str]:
         text += f" The variances {'differ' if variances['pvalue'] < 0.05 else 'do not differ significantly'}"
         text += f" ({p_is(variances['pvalue'])})."
     text += f" The fitted model is {'' if fit['largest_root'] < 1 else 'not '}stationary."
-    return "Yes" if differ else "No sign of it", text
+    return "Yes" if differ else "Not significantly", text
 
 
 def trust(record: Record) -> tuple[str, str]:
@@ -170,7 +170,9 @@ def trust(record: Record) -> tuple[str, str]:
     epsilon, factor = estimates.get("model_epsilon"), record["tests"]["f_modified"].get("factor")
     text = "Its p-value needs circular errors (Mendoza 1974) and independent years. "
     text += (
-        f"Mauchly's test: {test['reason']}." if "reason" in test else f"Mauchly's test gives {p_is(test['pvalue'])}."
+        f"Mauchly's test has no result: {test['reason']}."
+        if "reason" in test
+        else f"Mauchly's test gives {p_is(test['pvalue'])}."
     )
     if sample := estimates.get("sample_epsilons"):
         text += f" Epsilon is {number(sample['greenhouse_geisser'])} by Greenhouse-Geisser"

@@ -106,5 +106,5 @@ def _grams(precisions: FloatArray, left: FloatArray, right: FloatArray) -> Float
     return (precisions @ products).reshape(len(precisions), left.shape[1], right.shape[1])
 
 
-def _diagonals(matrices: FloatArray) -> FloatArray:
+def _diagonals(matrices: np.ndarray) -> FloatArray:
     return np.diagonal(matrices, axis1=1, axis2=2)

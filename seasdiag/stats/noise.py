@@ -68,7 +68,7 @@ def processes() -> Processes:
         for radius in (0.3, 0.45, 0.6, 0.7, 0.8, 0.9)
         for angle in (0, -np.log(radius))
     ]
-    groups = [(0.85, first_order), (0.1, cycles), (0.05, smooth_trends)]
+    groups: list[tuple[float, list[Any]]] = [(0.85, first_order), (0.1, cycles), (0.05, smooth_trends)]
     ar, ma = np.array([row for _, rows in groups for row in rows], dtype=float).swapaxes(0, 1)
     return Processes(ar, ma, np.array([share / len(rows) for share, rows in groups for _ in rows]))
 

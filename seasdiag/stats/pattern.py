@@ -22,7 +22,7 @@ class Pattern:
     margins: FloatArray
     """Half the width of each effect's interval."""
     size: float
-    """The root mean square of the effects, less what noise alone would add to it."""
+    """The root mean square of the effects. Noise adds to it, which its interval allows for."""
     size_interval: tuple[float, float]
     share: float
     """The part of the variance of the changes from one period to the next that is due to the pattern."""
@@ -71,5 +71,5 @@ def _size(effects: FloatArray, covariance: FloatArray) -> tuple[float, float, fl
             return max(np.sqrt(signal / unit) - special.ndtri(probability), 0) ** 2 * unit
         return special.chndtrinc(observed, df, probability) * unit if special.chdtr(df, observed) > probability else 0
 
-    size, low, high = np.sqrt(np.array([signal, bound((1 + COVERAGE) / 2), bound((1 - COVERAGE) / 2)]) / len(effects))
-    return float(size), float(low), float(high)
+    size, low, high = np.sqrt(np.array([squares, bound((1 + COVERAGE) / 2), bound((1 - COVERAGE) / 2)]) / len(effects))
+    return float(size), float(min(low, size)), float(max(high, size))

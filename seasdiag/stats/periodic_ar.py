@@ -100,7 +100,7 @@ class PeriodicAR:
 
     def gamma(self, values: ArrayLike = 0) -> HypothesisTest:
         """The large-sample stand-in for :meth:`fisher` (4.4). It rejects too often on a few decades."""
-        statistic = self._distances(values) @ (self.counts / self.squares)
+        statistic = float(self._distances(values) @ (self.counts / self.squares))
         return chi2_test(statistic, self.coefficients.size, "The coefficients have the given values.")
 
     def _positions(self, lags: Sequence[int] | None) -> list[int]:

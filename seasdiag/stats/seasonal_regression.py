@@ -139,7 +139,7 @@ class Fit:
         errors[self.disturbed + problem.gaps] = np.nan
         return errors.T
 
-    def _by_season(self, values: FloatArray) -> FloatArray:
+    def _by_season(self, values: FloatArray) -> np.ndarray:
         known = ~np.isnan(self.innovations[0])
         return np.bincount(self.problem.seasons[known], values[known], self.problem.period)
 
