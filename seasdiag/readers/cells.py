@@ -167,7 +167,9 @@ def _workbook(data: bytes, options: ReadOptions) -> list[Grid]:
             raise InputError(f"there is no sheet {options.sheet!r}; the sheets are {', '.join(book.sheet_names)}")
         names = book.sheet_names if options.sheet is None else [options.sheet]
         return [Grid.of(book.get_sheet_by_name(name).to_python(skip_empty_area=False), sheet=name) for name in names]
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeError) as error:
+    except InputError:
+        raise
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
         raise InputError(f"not a readable workbook ({error})") from None
 
 

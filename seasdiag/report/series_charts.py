@@ -72,7 +72,7 @@ def _threshold(record: Record) -> Chart:
     marks = [Mark("bars", [x], [y], colour) for x, y, colour in ((0, actual, BLUE), (1, needed, ORANGE), (2, 7, GREY))]
     marks.append(level((-0.5, 2.5), needed, ORANGE))
     ticks = [(0, f"Its F: {number(actual)}"), (1, f"It needs: {number(needed)}"), (2, "Rule of thumb: 7")]
-    caption = f"With no seasonality, noise like this series' exceeds the dashed line "
+    caption = "With no seasonality, noise like this series' exceeds the dashed line "
     caption += f"{percent(record['settings']['alpha'])} of the time."
     return Chart("The F that this series needs", caption, marks, (-0.5, 2.5), ticks)
 

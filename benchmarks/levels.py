@@ -1,0 +1,97 @@
+"""Percent of true nulls rejected at the 5% level, by the tests other than the verdict's.
+
+python benchmarks/levels.py
+"""
+
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+import pandas as pd
+from models import BASIC, weak_pattern
+from scipy.signal import lfilter
+from threadpoolctl import threadpool_limits
+
+import seasdiag
+from seasdiag import stats
+
+SEED = 5
+
+
+def own_assumptions(count):
+    rng, rows, groups = np.random.default_rng(SEED), [], np.repeat([0, 1, 2], 20)
+    for _ in range(count):
+        x = lfilter([1], [1, -0.5, 0.2], rng.standard_normal(300))[60:]
+        ar, truth = stats.fit_periodic_ar(x, 4, 2), [0.5, -0.2]
+        table, blocks = rng.standard_normal((60, 6)) + rng.standard_normal((60, 1)), rng.standard_normal((3, 8, 4))
+        subjects = lfilter([1], [1, -0.5], rng.standard_normal((3, 6, 40)))[..., -8:] + rng.standard_normal((3, 6, 1))
+        tests = {
+            "Periodic AR: overall F": ar.overall(truth),
+            "Periodic AR: Fisher": ar.fisher(truth),
+            "Periodic AR: homogeneity": ar.homogeneity(),
+            "Periodic AR: one lag": ar.homogeneity([2]),
+            "Periodic AR: Welch-James": ar.welch_james(),
+            "Periodic AR: r as published": ar.r(),
+            "Periodic AR: gamma as published": ar.gamma(truth),
+            "Cochran": ar.cochran(),
+            "O'Brien": stats.variance_homogeneity(ar),
+            "Mauchly": stats.mauchly(table),
+            "Box's M": stats.box_m(table, groups),
+            "Two-stage": stats.two_stage_circularity(table, groups),
+            "L x J x K, GAT": stats.repeated_measures_anova(table.reshape(3, 20, 2, 3))["GAT"],
+            "L x J x K pooled, T": stats.repeated_measures_anova(table.reshape(3, 20, 2, 3), pooled_error=True)["T"],
+            "Block designs": stats.same_pattern(blocks),
+            "Block designs, unequal": stats.same_pattern(
+                blocks * np.array([1, 2, 4])[:, None, None], equal_variances=False
+            ),
+            "Group means": stats.group_means(subjects, ar=[0.5]),
+        }
+        row = {name: test.pvalue for name, test in tests.items()}
+        row["Periodic AR: t"] = ar.pvalues(truth)[0, 0]
+        row["Mauchly, 12 years of 12 months"] = stats.mauchly(rng.standard_normal((12, 12))).small_sample_pvalue
+        rows.append(row)
+    return 100 * (pd.DataFrame(rows) < 0.05).mean()
+
+
+def on_pages(period, years, source, count):
+    """Series with a fixed pattern and the seven basic kinds of noise, as they are or as SI alone."""
+    rng, length, models = np.random.default_rng([SEED, period, years]), period * years, list(BASIC.values())
+    series = [models[n % 7](rng, length, period) + 2 * weak_pattern(rng, length, period) for n in range(count)]
+    settings = {"period": period, "mode": "additive", "detrend": source or "x13", "order": (0, 0)}
+    batch = seasdiag.diagnose_many(series, **settings)
+    if source:
+        batch = seasdiag.diagnose_many([each.series.values for each in batch], kind="si", **settings)
+    names = ["par", "par_unequal", "par_variances", "pattern_change"]
+    return 100 * pd.DataFrame([{name: each.findings.below(name, 0.05) for name in names} for each in batch]).mean()
+
+
+def compared(period, members, count):
+    """Series with one pattern, noise of different kinds, and a shared part that correlates them at about 0.5."""
+    rng, length, models, rows = np.random.default_rng([SEED, period, members]), 10 * period, list(BASIC.values()), []
+    for _ in range(count):
+        shared = models[rng.integers(7)](rng, length, period) + 3 * weak_pattern(rng, length, period)
+        frame = {str(n): shared + models[rng.integers(7)](rng, length, period) for n in range(members)}
+        found = seasdiag.compare(
+            frame, {name: int(name) % 2 for name in frame}, period=period, mode="additive", alpha=0.05
+        )
+        rows.append({"same pattern": found.pvalue, "groups": found.details["groups"].get("pvalue", np.nan)})
+    table = pd.DataFrame(rows)
+    return 100 * (table < 0.05).sum() / table.count()
+
+
+def call(job):
+    with threadpool_limits(1):
+        return job[0](*job[1:])
+
+
+def main():
+    pages = [(on_pages, p, y, source, 560) for p in (12, 4) for y in (5, 10, 20) for source in ("", "x13", "stl")]
+    comparisons = [(compared, period, members, 400) for period in (12, 4) for members in (2, 6)]
+    with ProcessPoolExecutor() as pool:
+        own = pool.submit(call, (own_assumptions, 4000))
+        for jobs in (pages, comparisons):
+            print(pd.DataFrame(pool.map(call, jobs), [job[1:] for job in jobs]).round(1).to_string(), flush=True)
+        print(own.result().round(1).to_string())
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,45 @@
+"""Data and helpers that the product tests share."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from typer.testing import CliRunner
+
+from seasdiag import x13
+from seasdiag.cli import app
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+AIRLINE = pd.Series(
+    pd.read_csv(FIXTURES / "series/airline.csv").iloc[:, 1].to_numpy(dtype=float),
+    pd.period_range("1949-01", periods=144, freq="M"),
+    name="air",
+)
+
+
+def noise(seed, length=120, start="2010-01", frequency="M"):
+    values = 100 + np.random.default_rng(seed).standard_normal(length).cumsum()
+    return pd.Series(values, pd.period_range(start, periods=length, freq=frequency), name="noise")
+
+
+def save(path, **columns):
+    pd.DataFrame(columns).to_csv(path, index_label="date")
+    return path
+
+
+def cli(*arguments):
+    return CliRunner().invoke(app, [str(each) for each in arguments])
+
+
+def summary(folder):
+    with (folder / "summary.csv").open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def run_x13(folder, specs, values=AIRLINE, period=12, name="run", start=1):
+    data = "\n".join(map(str, values))
+    (folder / f"{name}.spc").write_text(
+        f"series{{start=1949.{start} period={period} save=(a1 b1) data=(\n{data})}}\n{specs}\n"
+    )
+    x13.run(folder, name, "-s")
