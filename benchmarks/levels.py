@@ -29,6 +29,7 @@ def own_assumptions(count):
             "Periodic AR: Fisher": ar.fisher(truth),
             "Periodic AR: homogeneity": ar.homogeneity(),
             "Periodic AR: one lag": ar.homogeneity([2]),
+            "Periodic AR: constant lag": ar.with_constant_lags([2]).overall(truth),
             "Periodic AR: Welch-James": ar.welch_james(),
             "Periodic AR: r as published": ar.r(),
             "Periodic AR: gamma as published": ar.gamma(truth),
@@ -48,6 +49,8 @@ def own_assumptions(count):
         row = {name: test.pvalue for name, test in tests.items()}
         row["Periodic AR: t"] = ar.pvalues(truth)[0, 0]
         row["Mauchly, 12 years of 12 months"] = stats.mauchly(rng.standard_normal((12, 12))).small_sample_pvalue
+        few = rng.standard_normal((26, 12))
+        row["Box's M, 2 groups of 13 by 12"] = stats.box_m(few, np.repeat([0, 1], 13)).small_sample_pvalue
         rows.append(row)
     return 100 * (pd.DataFrame(rows) < 0.05).mean()
 

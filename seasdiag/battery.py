@@ -193,14 +193,14 @@ class _Battery:
         except Untestable as reason:
             self._without((*names, "par_r", "cochran"), reason)
             return
-        correction = calibration.dynamics_correction(self.filter, self.length, self.period)
+        correction = calibration.dynamics_correction(self.filter, self.length, self.period, fit.order)
         for name, test in names.items():
             self.record(name, partial(correction.test, test, fit))
         self.record("par_r", fit.r)
         self.record("cochran", fit.cochran)
         low, high = fit.intervals()
         estimates = {"order": fit.order, "coefficients": fit.coefficients, "margins": (high - low) / 2}
-        estimates |= {"common": fit.with_constant_lags(fit.lags)[0], "largest_root": fit.largest_root()}
+        estimates |= {"common": fit.with_constant_lags(fit.lags).coefficients[0], "largest_root": fit.largest_root()}
         if self.findings.below("par", 0.05):
             estimates |= vars(periodic_dynamics.differences(fit, 0.05))
         self.findings.estimates["periodic_ar"] = estimates | {"variances": fit.variances}

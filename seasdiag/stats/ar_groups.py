@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import linalg, optimize, special
 
 from seasdiag.errors import Untestable
-from seasdiag.stats.base import FloatArray, HypothesisTest, f_test, require_noise
+from seasdiag.stats.base import FloatArray, HypothesisTest, broadcast, f_test, require_noise, require_probability
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,15 +21,19 @@ class GroupMeans(HypothesisTest):
     counts: tuple[int, ...]
     ar: tuple[float, ...]
     error_variance: float
-    """Of the innovations."""
+    """Of the innovations. The paper's, for AR(1), is that of the errors: this over ``1 - ar[0] ** 2``."""
     variance_ratio: float
     """Gamma squared: the subject variance over the innovation variance. As in the lemma, it can be negative."""
     mean_variance: float
     """Of one subject's GLS mean."""
+    null_mean: float
+    null_variance_ratio: float
+    """The estimates if the groups have one mean. ``error_variance`` is then the same."""
 
     def power(self, means: ArrayLike | None = None, alpha: float = 0.05) -> float:
         """The chance of rejecting if the groups had these ``means`` (by default the estimated ones)."""
-        values, counts = np.asarray(self.means if means is None else means, dtype=float), np.array(self.counts)
+        require_probability("alpha", alpha)
+        values, counts = broadcast(self.means if means is None else means, (len(self.means),)), np.array(self.counts)
         noncentrality = counts @ (values - counts @ values / counts.sum()) ** 2 / self.mean_variance
         if noncentrality < 1e-12:
             return alpha
@@ -66,6 +70,8 @@ def group_means(y: Iterable[ArrayLike], ar: Sequence[float] | None = None, *, or
         error_variance=variance,
         variance_ratio=float(within / len(table) / variance - 1 / b),
         mean_variance=float(within / df2),
+        null_mean=float(subjects.mean()),
+        null_variance_ratio=float(subjects.var() / variance - 1 / b),
     )
 
 

@@ -60,6 +60,30 @@ def chi2_test(statistic: float, df: float, null: str) -> HypothesisTest:
     return HypothesisTest(statistic=float(statistic), pvalue=pvalue, df=(float(df),), null=null)
 
 
+def welch_james_test(wald: float, rank: int, shares: FloatArray, df: ArrayLike, null: str) -> HypothesisTest:
+    """The scaled F with the mean and variance of a Wald statistic in which each group's variance is estimated.
+
+    ``shares`` holds each group's part of the hypothesis' covariance, times the inverse of the whole; ``df`` are
+    the degrees of freedom of the variances. One group gives the exact F, and one parameter a group gives Welch's test.
+    """
+    spread = (np.einsum("kij,kji->k", shares, shares) / df).sum()
+    excess = 2 * spread + (np.einsum("kii->k", shares) ** 2 / df).sum()
+    return f_test(wald / (rank + 2 * spread - 2 * excess / (rank + 2)), rank, rank * (rank + 2) / excess, null)
+
+
+def require_probability(name: str, value: float) -> None:
+    if not 0 < value < 1:
+        raise ValueError(f"{name} must be between 0 and 1, got {value!r}")
+
+
+def broadcast(values: ArrayLike, shape: tuple[int, ...]) -> FloatArray:
+    """Hypothesised values, one for each estimate."""
+    array = np.asarray(values, dtype=float)
+    if np.isfinite(array).all() and array.shape in ((), shape, shape[-1:]):
+        return np.broadcast_to(array, shape)
+    raise ValueError(f"expected one finite value, or finite values of shape {shape}, got {values!r}")
+
+
 def require_noise(residual_squares: float, values: FloatArray) -> None:
     """Refuse to divide by a sum of squares that is only the rounding of ``values``."""
     if not residual_squares > ROUNDING**2 * np.vdot(values, values):

@@ -11,7 +11,7 @@ from scipy import linalg
 
 from seasdiag.cache import shared
 from seasdiag.errors import Untestable
-from seasdiag.stats.base import FloatArray, HypothesisTest, f_test, require_noise
+from seasdiag.stats.base import FloatArray, HypothesisTest, broadcast, f_test, require_noise, welch_james_test
 from seasdiag.stats.seasonal_regression import season_contrasts
 
 
@@ -57,7 +57,7 @@ class JointFit:
             variance * block @ design.unscaled_covariance @ block.T
             for block, design, variance in zip(blocks, self.designs, self.variances(equal_variances), strict=True)
         ]
-        gap, inverse = matrix @ self.parameters - np.asarray(values), linalg.inv(sum(parts))
+        gap, inverse = matrix @ self.parameters - broadcast(values, (len(matrix),)), linalg.inv(sum(parts))
         shares = None if equal_variances else np.array(parts) @ inverse
         return self._f(gap @ inverse @ gap, len(matrix), shares, "The parameters satisfy the linear hypothesis.")
 
@@ -79,9 +79,7 @@ class JointFit:
         """The paper swaps the degrees of freedom, and its (26) lacks the weights."""
         if shares is None:
             return f_test(wald / rank, rank, self.df, null)
-        traces = np.einsum("kij,kji->k", shares, shares) + np.einsum("kii->k", shares) ** 2
-        a = (traces / [design.df for design in self.designs]).sum() / 2
-        return f_test(wald / (rank + 2 * a - 6 * a / (rank + 2)), rank, rank * (rank + 2) / (3 * a), null)
+        return welch_james_test(wald, rank, shares, [design.df for design in self.designs], null)
 
 
 def fit_block_designs(tables: Iterable[ArrayLike]) -> JointFit:

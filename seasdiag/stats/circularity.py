@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import linalg, special
 
 from seasdiag.errors import Untestable
-from seasdiag.stats.base import SMALLEST_PVALUE, FloatArray, HypothesisTest, chi2_test, require_noise
+from seasdiag.stats.base import ROUNDING, SMALLEST_PVALUE, FloatArray, HypothesisTest, chi2_test, require_noise
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +20,14 @@ class Mauchly(HypothesisTest):
 
     small_sample_pvalue: float
     """From three exact cumulants of log W. Use it when the subjects barely outnumber the measures."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoxM(HypothesisTest):
+    """``statistic`` and ``pvalue`` are Box's chi-square, which is good only for about five contrasts and groups."""
+
+    small_sample_pvalue: float
+    """From three exact cumulants of M."""
 
 
 @dataclass(frozen=True)
@@ -34,12 +42,12 @@ class Epsilons:
 class TwoStage:
     """Box's M and then Mauchly's test, each at half the level."""
 
-    equal_covariances: HypothesisTest
+    equal_covariances: BoxM
     sphericity: Mauchly
 
     @property
     def pvalue(self) -> float:
-        return min(1.0, 2 * min(self.equal_covariances.pvalue, self.sphericity.small_sample_pvalue))
+        return min(1.0, 2 * min(self.equal_covariances.small_sample_pvalue, self.sphericity.small_sample_pvalue))
 
 
 def mauchly(table: ArrayLike, contrasts: ArrayLike | None = None, *, groups: Sequence[object] | None = None) -> Mauchly:
@@ -62,21 +70,16 @@ def mauchly(table: ArrayLike, contrasts: ArrayLike | None = None, *, groups: Seq
     second = (p + 2) * (p - 1) * (p - 2) * (2 * p**3 + 6 * p**2 + 3 * p + 2) / (288 * (n * p * rho) ** 2)
     df = p * (p + 1) / 2 - 1
     first, further = special.chdtrc([df, df + 4], max(-n * rho * log_w, 0))
-    mean, variance, third = _log_w_cumulants(n, p)
-    scale = third / (2 * variance)
-    shape = variance / scale**2
     return Mauchly(
         statistic=float(np.exp(log_w)),
         pvalue=float(np.clip(first + second * (further - first), SMALLEST_PVALUE, 1)),
-        small_sample_pvalue=max(
-            float(special.gammaincc(shape, max(shape - (log_w + mean) / scale, 0))), SMALLEST_PVALUE
-        ),
+        small_sample_pvalue=_gamma_tail(-log_w, *_log_w_cumulants(n, p)),
         df=(df,),
         null="All differences between measures have the same variance (circularity).",
     )
 
 
-def box_m(table: ArrayLike, groups: Sequence[object], contrasts: ArrayLike | None = None) -> HypothesisTest:
+def box_m(table: ArrayLike, groups: Sequence[object], contrasts: ArrayLike | None = None) -> BoxM:
     """Box's M, scaled to its chi-square, that the contrasts have one covariance in every group.
 
     The constants are the standard ones, with the number of contrasts as the dimension: the paper misprints them.
@@ -88,7 +91,9 @@ def box_m(table: ArrayLike, groups: Sequence[object], contrasts: ArrayLike | Non
     own = sum(n * _log_determinant(scatter / n) for scatter, n in zip(scatters, counts, strict=True))
     m = counts.sum() * _log_determinant(scatters.sum(axis=0) / counts.sum()) - own
     correction = ((1 / counts).sum() - 1 / counts.sum()) * (2 * p**2 + 3 * p - 1) / (6 * (p + 1) * (k - 1))
-    return chi2_test(m * (1 - correction), p * (p + 1) * (k - 1) / 2, "Every group has the same covariance.")
+    test = chi2_test(m * (1 - correction), p * (p + 1) * (k - 1) / 2, "Every group has the same covariance.")
+    cumulants = sum(_wishart_terms(n, p) for n in counts) - _wishart_terms(counts.sum(), p)
+    return BoxM(**vars(test), small_sample_pvalue=_gamma_tail(m, *cumulants))
 
 
 def two_stage_circularity(table: ArrayLike, groups: Sequence[object], contrasts: ArrayLike | None = None) -> TwoStage:
@@ -102,6 +107,8 @@ def epsilons(
     """Greenhouse and Geisser's, and Huynh and Feldt's with Lecoutre's correction for groups."""
     scatters, counts = _scatters(table, contrasts, groups)
     n, p, estimate = counts.sum(), len(scatters[0]), _epsilon(scatters.sum(axis=0))
+    if n < 2:
+        raise Untestable("epsilon needs two more subjects than groups")
     room = p * (n - p * estimate)
     return Epsilons(estimate, float(np.clip(((n + 1) * p * estimate - 2) / room, 1 / p, 1)) if room > 1e-9 else 1.0)
 
@@ -110,7 +117,13 @@ def box_epsilon(covariance: ArrayLike, contrasts: ArrayLike | None = None) -> fl
     """Epsilon of a known covariance of the measures. It exists however few the subjects."""
     matrix = np.asarray(covariance, dtype=float)
     basis = orthonormal_contrasts(len(matrix), contrasts)
-    return _epsilon(basis.T @ matrix @ basis)
+    sizes = np.linalg.eigvalsh(contrasted := basis.T @ matrix @ basis)
+    rounding = ROUNDING * np.abs(matrix).max()
+    if not sizes[0] >= -rounding:
+        raise ValueError("expected a covariance matrix")
+    if sizes[-1] <= rounding:
+        raise Untestable("no contrast varies")
+    return _epsilon(contrasted)
 
 
 def orthonormal_contrasts(measures: int, contrasts: ArrayLike | None = None) -> FloatArray:
@@ -137,7 +150,10 @@ def _scatters(
     if min(values.shape) < 2:
         raise Untestable("needs at least two subjects and two measures")
     scores = values @ orthonormal_contrasts(values.shape[1], contrasts)
-    parts = [scores] if groups is None else [scores[np.asarray(groups) == label] for label in dict.fromkeys(groups)]
+    labels = [0] * len(values) if groups is None else list(groups)
+    if len(labels) != len(values) or any(label != label for label in labels):
+        raise ValueError(f"expected a group, not NaN, for each of the {len(values)} subjects")
+    parts = [scores[[label == group for label in labels]] for group in dict.fromkeys(labels)]
     scatters = np.array([centred.T @ centred for centred in (part - part.mean(axis=0) for part in parts)])
     require_noise(scatters.sum(axis=0).trace(), values)
     return scatters, np.array([len(part) - 1 for part in parts])
@@ -160,3 +176,21 @@ def _log_w_cumulants(n: int, p: int) -> tuple[float, ...]:
     j = np.arange(1, p)
     a, total = (n - j) / 2, n / 2 + j / p
     return tuple((-1) ** k * float((special.polygamma(k, total) - special.polygamma(k, a)).sum()) for k in range(3))
+
+
+def _wishart_terms(n: int, p: int) -> FloatArray:
+    """What a covariance on ``n`` degrees of freedom adds to the first three cumulants of M.
+
+    The pooled covariance is independent of M, so the same terms for it are taken away.
+    """
+    halves = (n - np.arange(p)) / 2
+    terms = np.array([(-n) ** (k + 1) * special.polygamma(k, halves).sum() for k in range(3)])
+    terms[0] += n * p * np.log(n)
+    return terms
+
+
+def _gamma_tail(value: float, mean: float, variance: float, third: float) -> float:
+    """Of the shifted gamma distribution with these cumulants."""
+    scale = third / (2 * variance)
+    shape = variance / scale**2
+    return max(float(special.gammaincc(shape, max(shape + (value - mean) / scale, 0))), SMALLEST_PVALUE)

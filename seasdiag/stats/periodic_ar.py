@@ -16,13 +16,40 @@ from seasdiag.stats.base import (
     HypothesisTest,
     IntArray,
     as_series,
+    broadcast,
     chi2_test,
     f_test,
     require_noise,
+    require_probability,
+    welch_james_test,
 )
 
 _MAX_AUTOMATIC_ORDER = 3
 _SAME = "The autoregressive coefficients are the same in every season"
+
+
+@dataclass(frozen=True, eq=False)
+class ConstantLags:
+    """A periodic autoregression with some coefficients common to all seasons, and one innovation variance."""
+
+    coefficients: FloatArray
+    """Seasons by lags."""
+    intercepts: FloatArray | None
+    variance: float
+    df: int
+    moments: FloatArray
+    constant: tuple[int, ...]
+    """The columns of ``coefficients`` that are held constant."""
+
+    def overall(self, values: ArrayLike = 0) -> HypothesisTest:
+        """The paper's F' that all coefficients equal ``values``."""
+        hypothesis = broadcast(values, self.coefficients.shape)
+        if np.ptp(hypothesis[:, self.constant], axis=0).any():
+            raise ValueError("the values of a constant lag must be the same in every season")
+        gaps = self.coefficients - hypothesis
+        count = gaps.size - (len(gaps) - 1) * len(self.constant)
+        distance = np.einsum("ki,kij,kj->", gaps, self.moments, gaps)
+        return f_test(distance / count / self.variance, count, self.df, "The coefficients have the given values.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +69,7 @@ class PeriodicAR:
     seasons: IntArray
     rows: FloatArray
     """For each equation the lagged values and then the value, less their season's means if there are intercepts."""
+    lag_means: FloatArray
 
     @property
     def order(self) -> int:
@@ -72,34 +100,36 @@ class PeriodicAR:
         return self.df if equal_variances else self.season_df[:, None]
 
     def pvalues(self, values: ArrayLike = 0, *, equal_variances: bool = True) -> FloatArray:
-        """Two-sided t tests that each coefficient equals ``values`` (3.2; section 4 for unequal variances)."""
-        t = (self.coefficients - np.asarray(values)) / self.standard_errors(equal_variances=equal_variances)
+        """Two-sided t tests that each coefficient equals ``values`` (Theorem 3.2, or section 4 if unequal)."""
+        gaps = self.coefficients - broadcast(values, self.coefficients.shape)
+        t = gaps / self.standard_errors(equal_variances=equal_variances)
         return 2 * special.stdtr(self._t_df(equal_variances), -np.abs(t))
 
     def intervals(self, coverage: float = 0.95, *, equal_variances: bool = True) -> tuple[FloatArray, FloatArray]:
+        require_probability("coverage", coverage)
         quantile = special.stdtrit(self._t_df(equal_variances), (1 + coverage) / 2)
         margin = quantile * self.standard_errors(equal_variances=equal_variances)
         return self.coefficients - margin, self.coefficients + margin
 
     def _distances(self, values: ArrayLike) -> FloatArray:
-        gaps = self.coefficients - np.asarray(values)
+        gaps = self.coefficients - broadcast(values, self.coefficients.shape)
         return np.einsum("ki,kij,kj->k", gaps, self.moments, gaps)
 
     def overall(self, values: ArrayLike = 0) -> HypothesisTest:
-        """The F that all coefficients equal ``values`` (3.4)."""
+        """The F that all coefficients equal ``values`` (Theorem 3.4)."""
         count = self.coefficients.size
         null = "The coefficients have the given values."
         return f_test(self._distances(values).sum() / count / self.variance, count, self.df, null)
 
     def fisher(self, values: ArrayLike = 0) -> HypothesisTest:
-        """The same under unequal variances: Fisher's combination of each season's F (4.2)."""
+        """The same under unequal variances: Fisher's combination of each season's F (Theorem 4.2)."""
         count = len(self.lags)
         tails = special.fdtrc(count, self.season_df, self._distances(values) / count / self.variances)
         statistic = -2 * np.log(np.maximum(tails, SMALLEST_PVALUE)).sum()
         return chi2_test(statistic, 2 * len(tails), "The coefficients have the given values, whatever the variances.")
 
     def gamma(self, values: ArrayLike = 0) -> HypothesisTest:
-        """The large-sample stand-in for :meth:`fisher` (4.4). It rejects too often on a few decades."""
+        """The large-sample stand-in for :meth:`fisher` (equation 4.4). It rejects too often on a few decades."""
         statistic = float(self._distances(values) @ (self.counts / self.squares))
         return chi2_test(statistic, self.coefficients.size, "The coefficients have the given values.")
 
@@ -109,7 +139,7 @@ class PeriodicAR:
         return [position for position, lag in enumerate(self.lags) if lags is None or lag in lags]
 
     def departures(self, precisions: FloatArray, lags: Sequence[int] | None = None) -> tuple[FloatArray, FloatArray]:
-        """Each season's coefficients less their weighted mean, and the weights: M in 3.6, times ``precisions``."""
+        """Each season's coefficients less their weighted mean, and the weights: M in (3.6), times ``precisions``."""
         chosen = self._positions(lags)
         weights = self.moments if lags is None else np.linalg.inv(np.linalg.inv(self.moments)[:, chosen][:, :, chosen])
         weights, own = weights * precisions[:, None, None], self.coefficients[:, chosen]
@@ -120,25 +150,23 @@ class PeriodicAR:
         return float(np.einsum("ki,kij,kj->", gaps, weights, gaps)), gaps[1:].size, weights
 
     def homogeneity(self, lags: Sequence[int] | None = None) -> HypothesisTest:
-        """The F that all coefficients (3.5), or those of ``lags`` (3.8), are the same in every season."""
+        """The F that all coefficients (Theorem 3.5), or those of ``lags`` (Theorem 3.8), do not vary by season."""
         spread, df, _ = self._spread(np.ones(len(self.counts)), lags)
         return f_test(spread / df / self.variance, df, self.df, f"{_SAME}, given equal variances.")
 
     def r(self, lags: Sequence[int] | None = None) -> HypothesisTest:
-        """Homogeneity under unequal variances with the paper's chi-square (4.5), which rejects far too often."""
+        """Homogeneity under unequal variances with the paper's chi-square (equation 4.5), which over-rejects."""
         spread, df, _ = self._spread(self.counts / self.squares, lags)
         return chi2_test(spread, df, f"{_SAME}, whatever the variances.")
 
     def welch_james(self, lags: Sequence[int] | None = None) -> HypothesisTest:
-        """:meth:`r` with Johansen's (1980) finite-sample F."""
+        """:meth:`r` with a finite-sample F."""
         spread, df, weights = self._spread(1 / self.variances, lags)
         rest = np.eye(weights.shape[1]) - np.linalg.solve(weights.sum(axis=0)[None], weights)
-        a = ((np.einsum("kij,kji->k", rest, rest) + np.einsum("kii->k", rest) ** 2) / self.season_df).sum() / 2
-        statistic = spread / (df + 2 * a - 6 * a / (df + 2))
-        return f_test(statistic, df, df * (df + 2) / (3 * a), f"{_SAME}, whatever the variances.")
+        return welch_james_test(spread, df, rest, self.season_df, f"{_SAME}, whatever the variances.")
 
     def cochran(self) -> HypothesisTest:
-        """The largest variance over their sum (4.3). It relies on normal errors."""
+        """The largest variance over their sum (Theorem 4.3). It relies on normal errors."""
         others = (self.squares.sum() - self.squares) / (self.df - self.season_df)
         tails = special.fdtrc(self.season_df, self.df - self.season_df, self.variances / np.maximum(others, 1e-300))
         return HypothesisTest(
@@ -148,11 +176,16 @@ class PeriodicAR:
             null="The innovation variance is the same in every season, with normal errors.",
         )
 
-    def with_constant_lags(self, lags: Sequence[int]) -> FloatArray:
-        """The coefficients when those of ``lags`` are held the same in every season (3.10, 3.11)."""
+    def with_constant_lags(self, lags: Sequence[int]) -> ConstantLags:
+        """The fit in which the coefficients of ``lags`` are the same in every season (Theorems 3.10 and 3.11)."""
         chosen = self._positions(lags)
         gaps, weights = self.departures(np.ones(len(self.counts)), lags)
-        return self.coefficients - np.einsum("kij,kjl,kl->ki", np.linalg.inv(self.moments)[:, :, chosen], weights, gaps)
+        pull = np.einsum("kij,kj->ki", weights, gaps)
+        moves = np.einsum("kij,kj->ki", np.linalg.inv(self.moments)[:, :, chosen], pull)
+        intercepts = None if self.intercepts is None else self.intercepts + (self.lag_means * moves).sum(axis=1)
+        df = self.df + gaps[1:].size
+        variance = float(self.squares.sum() + np.vdot(gaps, pull)) / df
+        return ConstantLags(self.coefficients - moves, intercepts, variance, df, self.moments, tuple(chosen))
 
     def largest_root(self) -> float:
         """The largest modulus among the eigenvalues of a year's companion matrices multiplied (section 6)."""
@@ -177,7 +210,8 @@ def fit_periodic_ar(
 ) -> PeriodicAR:
     """Fit lags 1 to ``order``, or a subset of ``lags`` (section 5), or else the order up to 3 that BIC chooses.
 
-    ``x`` is in time order with NaN in the gaps. Equations that touch a gap are left out.
+    ``x`` is in time order with NaN in the gaps. Equations that touch a gap are left out. BIC tries order 2 from
+    eight years of data, and order 3 from nine.
     """
     series = as_series(x, period, first_season)
     if order is not None and lags is not None:
@@ -209,7 +243,7 @@ def _fit(series: FloatArray, period: int, lags: tuple[int, ...], intercepts: boo
     coefficients = np.linalg.solve(moments, products[:, :-1, -1:])[..., 0]
     squares = members @ (rows[:, -1] - (rows[:, :-1] * coefficients[seasons]).sum(axis=1)) ** 2
     constants = means[:, -1] - (means[:, :-1] * coefficients).sum(axis=1) if intercepts else None
-    return PeriodicAR(lags, coefficients, constants, counts, squares, moments, seasons, rows)
+    return PeriodicAR(lags, coefficients, constants, counts, squares, moments, seasons, rows, means[:, :-1])
 
 
 def _order_by_bic(series: FloatArray, period: int, intercepts: bool, first_season: int) -> int:

@@ -32,7 +32,7 @@ def unequal_variance_homogeneity(fit: PeriodicAR) -> HypothesisTest:
 
 def variance_homogeneity(fit: PeriodicAR) -> HypothesisTest:
     """O'Brien's (1979) test on the residuals of one common autoregression. Unlike Cochran's, it bears heavy tails."""
-    residuals = fit.rows[:, -1] - fit.rows[:, :-1] @ fit.with_constant_lags(fit.lags)[0]
+    residuals = fit.rows[:, -1] - fit.rows[:, :-1] @ fit.with_constant_lags(fit.lags).coefficients[0]
     residuals = residuals - (np.bincount(fit.seasons, residuals) / fit.counts)[fit.seasons]
     if fit.counts.min() < 3:
         raise Untestable("needs three usable values of every season")
@@ -64,12 +64,12 @@ class NullCorrection:
     nbytes = 100
 
     @classmethod
-    def of(cls, draws: FloatArray, period: int) -> NullCorrection:
+    def of(cls, draws: FloatArray, period: int, order: int) -> NullCorrection:
         """From series without periodic dynamics, one in each row."""
         pvalues: dict[str, list[float]] = {name: [] for name in TESTS}
         for levels in draws:
             with contextlib.suppress(Untestable):
-                fit = fit_periodic_ar(changes(levels), period, 1)
+                fit = fit_periodic_ar(changes(levels), period, order)
                 for name, test in TESTS.items():
                     with contextlib.suppress(Untestable):
                         pvalues[name].append(test(fit).pvalue)

@@ -33,6 +33,8 @@ def repeated_measures_anova(groups: Sequence[ArrayLike], *, pooled_error: bool =
     arrays = [np.asarray(group, dtype=float) for group in groups]
     if not arrays or any(array.ndim != 3 or array.shape[1:] != arrays[0].shape[1:] for array in arrays):
         raise ValueError("expected an array of subjects by A by T for each group, with the same levels")
+    if not all(np.isfinite(array).all() for array in arrays):
+        raise ValueError("the design must have no gaps")
     counts = np.array([len(array) for array in arrays])
     if counts.min() < 1 or counts.sum() < len(counts) + 2:
         raise Untestable("needs two more subjects than groups")

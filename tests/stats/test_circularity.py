@@ -48,3 +48,20 @@ def test_with_too_few_subjects_only_epsilon_exists():
         stats.mauchly(TABLE[:5])
     assert stats.box_epsilon(np.eye(6) + 3) == pytest.approx(1)
     assert stats.box_epsilon(np.cov(TABLE.T)) == pytest.approx(stats.epsilons(TABLE).greenhouse_geisser)
+
+
+def test_box_m_holds_its_level_with_barely_enough_subjects():
+    tables = np.random.default_rng(0).standard_normal((1000, 39, 12))
+    pvalues = np.array([stats.box_m(table, np.repeat([1, 2, 3], 13)).small_sample_pvalue for table in tables])
+    assert 0.035 <= (pvalues < 0.05).mean() <= 0.065
+
+
+def test_labels_may_be_of_any_kind_and_degenerate_input_is_refused():
+    mixed = [group if group == 1 else str(group) for group in GROUPS]
+    assert stats.mauchly(TABLE, groups=mixed) == stats.mauchly(TABLE, groups=GROUPS)
+    with pytest.raises(ValueError, match="NaN"):
+        stats.mauchly(TABLE, groups=np.where(GROUPS == 1, np.nan, GROUPS))
+    with pytest.raises(Untestable):
+        stats.epsilons(TABLE[:2])
+    with pytest.raises(Untestable):
+        stats.box_epsilon(np.ones((4, 4)))

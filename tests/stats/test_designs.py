@@ -31,6 +31,12 @@ def test_two_treatments_under_unequal_variances_are_welchs_test():
     assert stats.same_pattern(tables, equal_variances=False).pvalue == pytest.approx(expected.pvalue)
 
 
+def test_one_design_under_unequal_variances_gives_the_exact_f():
+    fit = stats.fit_block_designs(np.random.default_rng(1).standard_normal((1, 5, 12)))
+    exact, welch = (fit.test(np.eye(16)[5:], equal_variances=equal) for equal in (True, False))
+    assert (welch.statistic, *welch.df) == pytest.approx((exact.statistic, 11, 44))
+
+
 def test_group_means_are_gls():
     rng = np.random.default_rng(2)
     y = rng.standard_normal((3, 6, 8)) + rng.standard_normal((3, 6, 1))
@@ -41,6 +47,12 @@ def test_group_means_are_gls():
     assert test.error_variance == pytest.approx(gls.ssr / y.size)
     wald = gls.f_test([[1, -1, 0], [0, 1, -1]]).fvalue  # with the ML variances, so the degrees of freedom differ
     assert test.statistic == pytest.approx(wald * (15 / 18) / (141 / 144))
+    block += test.null_variance_ratio - test.variance_ratio
+    null = sm.GLS(y.ravel(), np.ones(y.size), np.kron(np.eye(18), block)).fit()
+    assert (test.null_mean, test.error_variance) == pytest.approx((null.params[0], null.ssr / y.size))
+    for wrong in ({"means": [0, np.nan, 1]}, {"means": [0, 1]}, {"alpha": 5}):
+        with pytest.raises(ValueError, match=r"finite|alpha"):
+            test.power(**wrong)
 
 
 def test_group_power_and_estimated_coefficients():

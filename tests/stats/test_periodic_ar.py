@@ -44,7 +44,10 @@ def test_the_tests_are_nested_regressions():
     for test, restricted in ((fit.homogeneity(), flat), (fit.homogeneity([3]), partly), (fit.overall(), none)):
         assert (test.statistic, test.pvalue, test.df[0]) == pytest.approx(full.compare_f_test(restricted))
     expected = np.c_[partly.params.iloc[4:8], np.full(4, partly.params["b"])]
-    np.testing.assert_allclose(fit.with_constant_lags([3]), expected)
+    held = fit.with_constant_lags([3])
+    np.testing.assert_allclose(held.coefficients, expected)
+    np.testing.assert_allclose(held.intercepts, partly.params.iloc[:4])
+    assert (held.variance, held.overall().pvalue) == pytest.approx((partly.scale, partly.compare_f_test(none)[1]))
     own = smf.ols("x ~ a + b", data[data.s == "1"]).fit()
     np.testing.assert_allclose(fit.pvalues(equal_variances=False)[1], own.pvalues.iloc[1:])
 
@@ -58,3 +61,13 @@ def test_planted_dynamics_are_found_and_placed():
     assert fit.order == 2 and found.lags == (1,) and 3 in found.seasons and fit.is_stationary
     assert stats.fit_periodic_ar(1e12 * (x + 5), 4).welch_james().pvalue == pytest.approx(fit.welch_james().pvalue)
     assert stats.variance_homogeneity(stats.fit_periodic_ar(x * np.resize([1, 1, 1, 3], 800), 4)).pvalue < 1e-4
+
+
+def test_values_of_the_wrong_shape_are_refused():
+    fit = stats.fit_periodic_ar(np.random.default_rng(2).standard_normal(80), 4, 1)
+    assert fit.overall(fit.coefficients).statistic == 0
+    for call in (fit.overall, fit.fisher, fit.pvalues):
+        with pytest.raises(ValueError, match="shape"):
+            call(fit.coefficients.ravel())
+    with pytest.raises(ValueError, match="coverage"):
+        fit.intervals(95)
