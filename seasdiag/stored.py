@@ -59,8 +59,9 @@ def _record(path: Path) -> dict[str, Any]:
 
 def _summary(path: Path) -> pd.DataFrame:
     try:
-        types: Any = dict.fromkeys(_TEXT, object)
-        table = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""], float_precision="round_trip")
+        table = pd.read_csv(path, dtype=object, keep_default_na=False, na_values=[""])
+        for column in (set(summary.COLUMNS) - set(_TEXT)) & set(table.columns):  # JSON's parser keeps every digit
+            table[column] = table[column].map(lambda cell: json.loads(cell.lower()), na_action="ignore")
     except (OSError, ValueError) as error:
         raise InputError(f"{path} is not the summary of a finished seasdiag run ({error})") from None
     if not {"series", "status", "verdict"} <= set(table.columns):

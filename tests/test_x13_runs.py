@@ -46,9 +46,11 @@ def test_a_bare_d8(tmp_path, run):
 
 def test_backcasts_are_left_out(tmp_path):
     """X-13's own Kruskal-Wallis is no reference here: with backcasts it exceeds what 144 ranks can give."""
-    run_x13(tmp_path, f"{MODEL.replace('maxlead', 'maxback')}x11{{appendfcst=yes appendbcst=yes {SAVE}}}")
-    row = seasdiag.diagnose(*seasdiag.read(tmp_path)).row()
-    assert (row["start"], row["end"]) == ("1949-01", "1960-12") and "24 forecasts or backcasts" in row["message"]
+    run_x13(tmp_path, f"{MODEL.replace('maxlead', 'maxback=12 maxlead')}x11{{appendfcst=yes appendbcst=yes {SAVE}}}")
+    (series,) = seasdiag.read(tmp_path)
+    np.testing.assert_allclose(series.original, AIRLINE)  # X-13 appends backcasts to B1 but not to D8
+    row = seasdiag.diagnose(series).row()
+    assert (row["start"], row["end"]) == ("1949-01", "1960-12") and "12 forecasts or backcasts" in row["message"]
     assert row["f_stable"] == pytest.approx(float(read_udg(tmp_path / "run.udg")["f2.fsd8"].split()[0]), abs=6e-4)
 
 
