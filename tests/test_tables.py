@@ -8,7 +8,7 @@ from support import AIRLINE, run_x13
 
 import seasdiag
 from seasdiag import InputError
-from seasdiag.readers import Reading, cells
+from seasdiag.readers import Reading, cells, numbers
 from seasdiag.series import Calendar, Unreadable
 
 AIR = AIRLINE["1949-07":"1954-03"] * 10.25
@@ -31,6 +31,9 @@ LAYOUTS = {
     "newest first": "date,air\n" + "\n".join(lines("", "{d:%Y-%m},{v}").splitlines()[::-1]),
     "long": lines("series,date,value\n", "air,{d:%YM%m},{v}"),
     "transposed": across("series", "{d:%b %Y}", ",") + across("air", "{v}", ","),
+    "transposed with titles": f"Title\n\n{across('', '{d:%b %Y}', ',')}{across('air', '{v}', ',')}Source: ours\n",
+    "declared separator": "sep=;\n" + across("", "{d:%b %Y}", ";") + across("air", "{v}", ";"),
+    "jdemetra list, re-saved": "Title\n" + across('air,12.0,"1,949",7.0,57.0', "{v}", ","),
     "fred": lines("observation_date,air\n1949-06-01,.\n", "{d:%Y-%m-%d},{v}"),
     "day first": lines("Datum;air\n", "{d:%d/%m/%Y};{c}"),
     "month first": lines("date,air\n", '{d:%m/%d/%Y},"{v:,}"'),
@@ -84,6 +87,17 @@ def test_every_layout_gives_the_same_series_and_statistics(tmp_path, layout):
 def test_encodings(tmp_path, encoding):
     (series,) = read(tmp_path, lines("date,Café\r\n", "{d:%Y-%m},{v}\r"), encoding)
     assert (series.name, len(series.values)) == ("Café", len(AIR))
+
+
+def test_one_odd_byte_or_space_does_not_split_a_series(tmp_path):
+    content = lines("series,date,value\n", "Café au lait,{d:%Y-%m},{v}").replace(" ", "\xa0", 1).encode()
+    (tmp_path / "air.csv").write_bytes(content.replace("é".encode(), b"\xe9", 1))
+    assert [(each.name, len(each.values)) for each in seasdiag.read(tmp_path)] == [("Café au lait", len(AIR))]
+
+
+@pytest.mark.parametrize(("cell", "value"), [("１２.５", 12.5), ("1.5-", -1.5), ("(1.5)", -1.5), ("12²", None)])
+def test_number_spellings(cell, value):
+    assert numbers.number(cell, ".") == value
 
 
 @pytest.mark.parametrize("spelling", ["{y}Q{q}", "{y}-Q{q}", "Q{q} {y}", "{y}-{m:02}", "{y}-{m:02}-28", "{y}0{q}"])

@@ -29,6 +29,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _INVISIBLE = " \t\r\n\xa0\u202f\u200b\ufeff\x1a\x00"
+_DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\s*')
+_OR_WESTERN = "seasdiag-western"
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +94,7 @@ def read_bytes(path: Path) -> bytes:
 
 def read_text(path: Path) -> str:
     data = read_bytes(path)
-    return data.decode(_encoding(data, None, []), "replace")
+    return data.decode(_encoding(data, None, []), _OR_WESTERN)
 
 
 def read_grids(path: Path, options: ReadOptions, warnings: list[str]) -> list[Grid]:
@@ -100,10 +102,15 @@ def read_grids(path: Path, options: ReadOptions, warnings: list[str]) -> list[Gr
     data = read_bytes(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return _workbook(data, options)
-    stream = io.TextIOWrapper(io.BytesIO(data), _encoding(data, options.encoding, warnings), newline=None)
+    encoding = _encoding(data, options.encoding, warnings)
+    lenient = encoding.startswith("utf-8") and not options.encoding
+    stream = io.TextIOWrapper(io.BytesIO(data), encoding, _OR_WESTERN if lenient else "strict", newline=None)
     try:
         head = list(itertools.islice(stream, 300))
-        separator = _separator(head)
+        if head and (declared := _DECLARED_SEPARATOR.fullmatch(head[0])):
+            separator, head[0] = declared[1], "\n"
+        else:
+            separator = _separator(head)
         lines = itertools.chain(head, stream)
         rows = (
             map(str.split, lines) if separator == " " else csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -117,7 +124,7 @@ def read_grids(path: Path, options: ReadOptions, warnings: list[str]) -> list[Gr
 
 def _cell(value: object) -> str | float:
     if isinstance(value, str):
-        return value.strip(_INVISIBLE)
+        return value.strip(_INVISIBLE).replace("\xa0", " ")
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
     return value.isoformat()[:10] if isinstance(value, dt.date) else str(value)
@@ -136,21 +143,26 @@ def _encoding(data: bytes, named: str | None, warnings: list[str]) -> str:
     even, odd = data[:2000:2], data[1:2000:2]
     if max(even.count(0), odd.count(0)) > len(even) / 2:
         return "utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be"
-    for name in ("utf-8", "cp1252", "latin-1"):
-        try:
-            data.decode(name)
-            break
-        except UnicodeDecodeError:
-            continue
-    if name != "utf-8":
-        warnings.append(f"not UTF-8, so read as {name}; if names look wrong, give --encoding")
-    return name
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        warnings.append("what is not UTF-8 was read as cp1252; if names look wrong, give --encoding")
+    return "utf-8"
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    """Byte by byte, so that one stray byte does not garble a file that is otherwise UTF-8."""
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    stray = error.object[error.start : error.start + 1]
+    return stray.decode("cp1252", "ignore") or stray.decode("latin-1"), error.start + 1
+
+
+codecs.register_error(_OR_WESTERN, _as_western)
 
 
 def _separator(head: list[str]) -> str:
     """The one that splits most lines. Commas come last, since they also stand inside numbers and names."""
-    if head and (declared := re.fullmatch(r'"?sep=(.)"?\s*', head[0])):
-        return declared[1]
     lines = [re.sub(r'"[^"]*"', "", line).strip(" \n") for line in head if line.strip()]
     counts = collections.Counter(mark for line in lines for mark in "\t;|, " if mark in line)
     return next((mark for mark in "\t;|, " if counts[mark] >= 0.6 * max(counts.values(), default=1)), ",")

@@ -17,21 +17,32 @@ _LIST_HEAD = re.compile(r"(1|2|3|4|6|12) \d{4} \d\d? \d+")
 
 def is_list(grid: Grid) -> bool:
     """Rows of ``name, frequency, start year, start period, count, values...`` without a header."""
-    heads = [bool(_LIST_HEAD.fullmatch(" ".join(map(text, row[1:5])))) for row in grid.cells[:20]]
+    heads = [_head(row) is not None for row in grid.cells[_first_row(grid) :][:20]]
     return bool(heads) and heads[0] and sum(heads) >= len(heads) / 2
 
 
 def read_list(grid: Grid, options: ReadOptions) -> list[Series | Unreadable]:
     mark = options.decimal or numbers.decimal_mark(grid.cells[:, 5:], grid.separator)
-    return [_row(grid, index, mark) for index in range(len(grid.cells))]
+    return [_row(grid, index, mark) for index in range(_first_row(grid), len(grid.cells))]
+
+
+def _first_row(grid: Grid) -> int:
+    """Below any titles."""
+    return int((grid.cells[:20, 3:5] != "").all(axis=1).argmax())
+
+
+def _head(row: np.ndarray) -> list[int] | None:
+    """A spreadsheet may have saved 2010 as 2010.0 or 2,010."""
+    head = " ".join(re.sub(r"[.,]0{1,2}$|(?<=^\d)[.,\s](?=\d{3}$)", "", text(cell)) for cell in row[1:5])
+    return list(map(int, head.split())) if _LIST_HEAD.fullmatch(head) else None
 
 
 def _row(grid: Grid, index: int, mark: str) -> Series | Unreadable:
     row = grid.cells[index]
-    name, head = text(row[0]), " ".join(map(text, row[1:5]))
-    if not _LIST_HEAD.fullmatch(head):
+    name, head = text(row[0]), _head(row)
+    if head is None:
         return Unreadable(name, f"row {grid.rows[index]} lacks its frequency, start year, start period and count")
-    period, year, season, count = map(int, head.split())
+    period, year, season, count = head
     if period == 1 or not 1 <= season <= period:
         return Unreadable(name, "the dates are yearly" if period == 1 else f"period {season} does not exist")
     values, bad = numbers.convert(row[5:], mark)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from seasdiag.series import FloatArray
 MISSING_CODE = -99999.0
 _MISSING = re.compile(r"|[.…–—-]+|:( ?[a-z]{1,3})?|#?n[/.]?a\.?|nan|null|none|\(?(x|na)\)?|f", re.IGNORECASE)
 _FLAG = re.compile(r"(?<=\d)(\s+[bcdefnprsuz]{1,3}|\s*[(\[][A-Za-z][)\]]|\s*\*+)$")
+_FULL_WIDTH = re.compile("[\uff01-\uff5e]+")
 _DECORATION = re.compile(r"[$€£¥%]|^'|(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _SHAPES = {
     mark: re.compile(rf"[+-]?(\d*|[1-9]\d{{0,2}}([{other}]\d\d\d?)*[{other}]\d{{3}})([{mark}]\d*)?(e[+-]?\d+)?", re.I)
@@ -25,7 +27,10 @@ def number(cell: object, mark: str) -> float | None:
         return cell
     if _MISSING.fullmatch(str(cell)):
         return np.nan
-    bare = _DECORATION.sub("", _FLAG.sub("", str(cell))).strip().replace("−", "-")
+    # Only full-width forms are folded: NFKC would also turn a footnote's superscript into a digit.
+    narrow = _FULL_WIDTH.sub(lambda found: unicodedata.normalize("NFKC", found[0]), str(cell))
+    bare = _DECORATION.sub("", _FLAG.sub("", narrow)).strip().replace("−", "-")
+    bare = f"-{bare[:-1]}" if bare.endswith("-") else bare
     bare = f"-{bare[1:-1]}" if bare.startswith("(") and bare.endswith(")") else bare
     try:
         return (

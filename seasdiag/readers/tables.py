@@ -38,6 +38,9 @@ class _Table:
         self.rows = np.flatnonzero(found.dated)
         self.columns = [column for column in range(cells.shape[1]) if column not in found.columns]
         self.above = cells[max(self.rows[0] - HEAD, 0) : self.rows[0]]
+        if self.grid.transposed:
+            self._drop_titles_and_footnotes()
+            self.above = self.above if self.rows[0] else cells[self.rows[-1] + 1 :][:HEAD]
         self.timelines: dict[bytes, dates.Timeline] = {}
         undated = np.flatnonzero(~found.dated)
         for row in undated[undated > self.rows[0]][:20]:
@@ -45,6 +48,13 @@ class _Table:
                 where, label = self.grid.place(row, found.columns[0]), text(cells[row, found.columns[0]])
                 warnings.append(f"{where}: {label!r} is not a date, so the numbers beside it were passed over")
         self.heads = self._heads()
+
+    def _drop_titles_and_footnotes(self) -> None:
+        """With dates across the top, these look like series without values."""
+        used = np.flatnonzero((self.grid.cells[self.rows] != "").any(axis=0))
+        if lines := self.grid.columns[used[-1] + 1 :].tolist():
+            self.warnings.append(f"no values from row {lines[0]} on: passed over as footnotes")
+        self.columns = [column for column in self.columns if used[0] <= column <= used[-1]]
 
     def _heads(self) -> dict[int, str]:
         """The row of names among the titles, units and other metadata above the first date."""
