@@ -1,4 +1,4 @@
-"""Percent of true nulls rejected at the 5% level, by the tests other than the verdict's.
+"""Percent rejected at the 5% level by the tests other than the verdict's: of true nulls, and of planted differences.
 
 python benchmarks/levels.py
 """
@@ -55,10 +55,15 @@ def own_assumptions(count):
     return 100 * (pd.DataFrame(rows) < 0.05).mean()
 
 
-def on_pages(period, years, source, count):
-    """Series with a fixed pattern and the seven basic kinds of noise, as they are or as SI alone."""
+def on_pages(period, years, source, count, planted=0):
+    """Series with a fixed pattern and the seven basic kinds of noise, as they are or as SI alone.
+
+    The later half of each gains ``planted`` times another weak pattern.
+    """
     rng, length, models = np.random.default_rng([SEED, period, years]), period * years, list(BASIC.values())
     series = [models[n % 7](rng, length, period) + 2 * weak_pattern(rng, length, period) for n in range(count)]
+    for values in series:
+        values[length // 2 :] += planted * weak_pattern(rng, length - length // 2, period)
     settings = {"period": period, "mode": "additive", "detrend": source or "x13", "order": (0, 0)}
     batch = seasdiag.diagnose_many(series, **settings)
     if source:
@@ -67,12 +72,20 @@ def on_pages(period, years, source, count):
     return 100 * pd.DataFrame([{name: each.findings.below(name, 0.05) for name in names} for each in batch]).mean()
 
 
-def compared(period, members, count):
-    """Series with one pattern, noise of different kinds, and a shared part that correlates them at about 0.5."""
+def compared(period, members, count, planted=0, noisier=1):
+    """Series with one pattern, noise of different kinds, and a shared part that correlates them at about 0.5.
+
+    Every second series has ``planted`` times the weak pattern more, and ``noisier`` times the noise of its own.
+    """
     rng, length, models, rows = np.random.default_rng([SEED, period, members]), 10 * period, list(BASIC.values()), []
     for _ in range(count):
-        shared = models[rng.integers(7)](rng, length, period) + 3 * weak_pattern(rng, length, period)
-        frame = {str(n): shared + models[rng.integers(7)](rng, length, period) for n in range(members)}
+        shared, pattern = models[rng.integers(7)](rng, length, period), weak_pattern(rng, length, period)
+        frame = {
+            str(n): shared
+            + (3 + n % 2 * planted) * pattern
+            + noisier ** (n % 2) * models[rng.integers(7)](rng, length, period)
+            for n in range(members)
+        }
         found = seasdiag.compare(
             frame, {name: int(name) % 2 for name in frame}, period=period, mode="additive", alpha=0.05
         )
@@ -87,8 +100,10 @@ def call(job):
 
 
 def main():
-    pages = [(on_pages, p, y, source, 560) for p in (12, 4) for y in (5, 10, 20) for source in ("", "x13", "stl")]
-    comparisons = [(compared, period, members, 400) for period in (12, 4) for members in (2, 6)]
+    pages = [(on_pages, p, y, source, 1050, 0) for p in (12, 4) for y in (5, 10, 20) for source in ("", "x13", "stl")]
+    pages += [(on_pages, period, 10, source, 140, 2) for period in (12, 4) for source in ("", "x13")]
+    cases = [(2, 600, 0, 1), (6, 600, 0, 1), (6, 600, 0, 3), (2, 100, 2, 1), (6, 100, 2, 1)]
+    comparisons = [(compared, period, *case) for period in (12, 4) for case in cases]
     with ProcessPoolExecutor() as pool:
         own = pool.submit(call, (own_assumptions, 4000))
         for jobs in (pages, comparisons):

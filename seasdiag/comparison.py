@@ -18,7 +18,7 @@ from seasdiag.preparation import Prepared, prepare, restrict
 from seasdiag.series import FloatArray, Series, Unreadable
 from seasdiag.settings import Settings
 from seasdiag.stats.noise import NoiseModel
-from seasdiag.stats.shared_pattern import shared_pattern, yearly_amplitudes
+from seasdiag.stats.shared_pattern import shared_pattern, yearly_squared_amplitudes
 
 
 @dataclass(frozen=True, repr=False)
@@ -178,12 +178,13 @@ def _block_f(table: FloatArray, period: int, is_detrended: bool) -> dict[str, An
 
 
 def _group_test(names: list[str], table: FloatArray, period: int, groups: Mapping[str, str]) -> dict[str, Any]:
-    amplitudes: dict[str, list[FloatArray]] = {}
+    rows: dict[str, list[FloatArray]] = {}
     for name, row in zip(names, table, strict=True):
         if name in groups:
-            amplitudes.setdefault(groups[name], []).append(yearly_amplitudes(row, period))
-    found: dict[str, Any] = {"names": list(amplitudes), "ungrouped": [name for name in names if name not in groups]}
+            rows.setdefault(groups[name], []).append(row)
+    found: dict[str, Any] = {"names": list(rows), "ungrouped": [name for name in names if name not in groups]}
     try:
-        return found | vars(stats.group_means(amplitudes.values()))
+        test = stats.group_means([yearly_squared_amplitudes(row, period) for row in own] for own in rows.values())
     except Untestable as reason:
         return found | {"reason": str(reason)}
+    return found | vars(test) | {"amplitudes": np.sqrt(np.maximum(test.means, 0))}

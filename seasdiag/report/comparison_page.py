@@ -36,7 +36,7 @@ def sentences(record: Record) -> list[str]:
         if "reason" in groups:
             lines.append(f"The groups cannot be compared: the test {groups['reason']}.")
         elif groups["pvalue"] < record["alpha"]:
-            mean, name = max(zip(groups["means"], groups["names"], strict=True))
+            mean, name = max(zip(groups["amplitudes"], groups["names"], strict=True))
             most = size(mean, record["mode"] == "multiplicative")
             lines.append(
                 f"Some groups are more seasonal than others ({p_is(groups['pvalue'])}); {name} is most, at {most}."

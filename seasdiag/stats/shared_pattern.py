@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from seasdiag.errors import Untestable
 from seasdiag.stats.base import ROUNDING, FloatArray, HypothesisTest
 from seasdiag.stats.calibrated import calibrated_seasonality
 from seasdiag.stats.noise import NoiseModel
@@ -66,19 +67,21 @@ def shared_pattern(
     )
 
 
-def yearly_amplitudes(levels: FloatArray, period: int) -> FloatArray:
-    """For each whole year, the root mean square of its seasonal swing, measured along the series' pattern.
+def yearly_squared_amplitudes(levels: FloatArray, period: int) -> FloatArray:
+    """For each whole year, the mean product of its seasonal swing with that of the years not next to it.
 
-    The direction comes from the other years, so that noise adds nothing on average: a noisy series does not pass for
-    a seasonal one.
+    On average this is the mean square of the pattern, whatever the noise. Its root would not be: a noisy series would
+    pass for a less seasonal one.
     """
     changes = np.diff(levels)
     years = changes[len(changes) % period :].reshape(-1, period)
+    if len(years) < 4:
+        raise Untestable("needs more than four years")
     years = np.where(np.isnan(years), np.nanmean(years, axis=0), years)
     swings = (years - years.mean(axis=1, keepdims=True)).cumsum(axis=1)
     swings -= swings.mean(axis=1, keepdims=True)
-    others = swings.sum(axis=0) - swings
-    return (swings * others).mean(axis=1) / np.sqrt(np.maximum((others**2).mean(axis=1), 1e-300))
+    distant = np.abs(np.subtract.outer(*[np.arange(len(years))] * 2)) > 1  # neighbours share an observation
+    return (swings @ swings.T).mean(axis=1, where=distant) / period
 
 
 def _test(gap: FloatArray, size: float, period: int, model: NoiseModel | None) -> tuple[float, float]:
