@@ -33,7 +33,7 @@ LAYOUTS = {
     "transposed": across("series", "{d:%b %Y}", ",") + across("air", "{v}", ","),
     "transposed with titles": f"Title\n\n{across('', '{d:%b %Y}', ',')}{across('air', '{v}', ',')}Source: ours\n",
     "declared separator": "sep=;\n" + across("", "{d:%b %Y}", ";") + across("air", "{v}", ";"),
-    "jdemetra list, re-saved": "Title\n" + across('air,12.0,"1,949",7.0,57.0', "{v}", ","),
+    "jdemetra list, re-saved": "A title\nA source\n" + across('air,12.0,"1,949",7.0,57.0', "{v}", ","),
     "fred": lines("observation_date,air\n1949-06-01,.\n", "{d:%Y-%m-%d},{v}"),
     "day first": lines("Datum;air\n", "{d:%d/%m/%Y};{c}"),
     "month first": lines("date,air\n", '{d:%m/%d/%Y},"{v:,}"'),
@@ -41,6 +41,7 @@ LAYOUTS = {
     "titles": lines("Passengers\nThousands, monthly\n\ndate,air\n,\n", "{d:%Y %b},{v}", "\nSource: Box and Jenkins\n"),
     "year and month": lines("year,month,air\n", "{d:%Y},{d.month},{v}"),
     "datevalue": lines("", "{d:%Y} {d.month} {v}", "1954 4 -99999\n"),
+    "datevalue with commas": lines("", "{d:%Y} {d.month} {c}"),
     "sdmx": lines("DATAFLOW,FREQ,TIME_PERIOD,OBS_VALUE,OBS_STATUS\n", "X:Y(1.0),M,{d:%Y-%m},{v},A"),
     "eurostat": across("freq,geo\\TIME_PERIOD", "{d:%Y-%m} ", "\t") + across("M,air", "{v} p", "\t"),
     "bls": lines(

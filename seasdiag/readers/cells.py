@@ -164,7 +164,10 @@ codecs.register_error(_OR_WESTERN, _as_western)
 def _separator(head: list[str]) -> str:
     """The one that splits most lines. Commas come last, since they also stand inside numbers and names."""
     lines = [re.sub(r'"[^"]*"', "", line).strip(" \n") for line in head if line.strip()]
-    counts = collections.Counter(mark for line in lines for mark in "\t;|, " if mark in line)
+    if lines and all(re.fullmatch(r"\d{4} +\d\d? +-?[\d,]+", line) for line in lines):  # X-13's datevaluecomma
+        return " "
+    wide = [line for line in lines if max(map(line.count, "\t;|,")) > 20]  # a few such rows outweigh their titles
+    counts = collections.Counter(mark for line in wide or lines for mark in "\t;|, " if mark in line)
     return next((mark for mark in "\t;|, " if counts[mark] >= 0.6 * max(counts.values(), default=1)), ",")
 
 

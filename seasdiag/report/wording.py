@@ -79,7 +79,9 @@ def pattern_size(record: Record) -> str:
     middle, low, high = (size(value, pattern["in_logs"]) for value in (pattern["size"], *pattern["size_interval"]))
     if record["verdict"] != "seasonal":
         return f"A pattern that moves a typical season by up to {high} from the trend cannot be ruled out."
-    return f"A typical season lies {middle} from the trend (95% interval {low} to {high})."
+    text = f"A typical season lies {middle} from the trend (95% interval {low} to {high})."
+    blurred = " The pattern is surer than its size, which slow swings in the noise blur."
+    return text + blurred * (pattern["size_interval"][0] == 0)
 
 
 def comparison(record: Record) -> list[tuple[str, str, str | None]]:
