@@ -94,6 +94,15 @@ def compared(period, members, count, planted=0, noisier=1):
     return 100 * (table < 0.05).sum() / table.count()
 
 
+def estimated(period, estimator, count):
+    """The mean fit to ten years of errors with theta 0.3 and Theta -0.2, and how often Ljung-Box rejects it."""
+    rng, taps = np.random.default_rng(SEED), np.convolve([1, -0.3], np.r_[1, np.zeros(period - 1), 0.2])
+    draws = (np.convolve(rng.standard_normal(11 * period + 1), taps, "valid") for _ in range(count))
+    fits = [stats.fit_seasonal_ma(draw, period, estimator=estimator) for draw in draws]
+    rows = [(*fit.errors.theta, *fit.errors.seasonal_theta, 100 * (fit.ljung_box.pvalue < 0.05)) for fit in fits]
+    return pd.DataFrame(rows, columns=["theta", "Theta", "Ljung-Box"]).mean()
+
+
 def call(job):
     with threadpool_limits(1):
         return job[0](*job[1:])
@@ -104,10 +113,11 @@ def main():
     pages += [(on_pages, period, 10, source, 140, 2) for period in (12, 4) for source in ("", "x13")]
     cases = [(2, 600, 0, 1), (6, 600, 0, 1), (6, 600, 0, 3), (2, 100, 2, 1), (6, 100, 2, 1)]
     comparisons = [(compared, period, *case) for period in (12, 4) for case in cases]
+    fits = [(estimated, period, estimator, 1000) for period in (12, 4) for estimator in ("reml", "ml")]
     with ProcessPoolExecutor() as pool:
         own = pool.submit(call, (own_assumptions, 4000))
-        for jobs in (pages, comparisons):
-            print(pd.DataFrame(pool.map(call, jobs), [job[1:] for job in jobs]).round(1).to_string(), flush=True)
+        for jobs in (pages, comparisons, fits):
+            print(pd.DataFrame(pool.map(call, jobs), [job[1:] for job in jobs]).round(2).to_string(), flush=True)
         print(own.result().round(1).to_string())
 
 

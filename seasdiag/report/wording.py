@@ -39,6 +39,21 @@ NOT_TESTS = {
     "m7": "Not a test: under 1 is read as identifiable seasonality.",
     "combined": "There is no identifiable seasonality.",
 }
+NULLS = {
+    key: null
+    for keys, null in {
+        "f_modified f_stable kw friedman residual residual_recent": "The seasons do not differ.",
+        "noise_model ljung_box": "The model leaves no autocorrelation.",
+        "f_annual f_moving": "The years do not differ.",
+        "qs": "There is no positive autocorrelation at seasonal lags.",
+        "pattern_change pattern_change_plain": "The earlier and later years share a pattern.",
+        "par par_unequal par_r": "The autoregressive coefficients do not differ by season.",
+        "par_variances cochran": "The variances do not differ by season.",
+        "mauchly": "The errors are circular.",
+    }.items()
+    for key in keys.split()
+}
+"""For tests that have no result to state their own."""
 DETRENDERS = {"x13": "X-11", "stl": "STL", "difference": "differencing", "classical": "a moving average"}
 
 
