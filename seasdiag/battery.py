@@ -193,7 +193,7 @@ class _Battery:
         except Untestable as reason:
             self._without((*names, "par_r", "cochran"), reason)
             return
-        correction = calibration.dynamics_correction(self.filter, self.length, self.period, fit.order)
+        correction = calibration.dynamics_correction(self.filter, self.length, self.period)
         for name, test in names.items():
             self.record(name, partial(correction.test, test, fit))
         self.record("par_r", fit.r)

@@ -40,18 +40,18 @@ def si_noise(
     return noise.detrended([detrender(method, length, period, terms, seasonal_filter) for terms in lengths])
 
 
-def dynamics_correction(method: str, length: int, period: int, order: int) -> NullCorrection:
+def dynamics_correction(method: str, length: int, period: int) -> NullCorrection:
     """For periodic-AR tests on what ``method`` leaves of a series. It changes slowly with length, so few are needed."""
     years = round(length / period)
     most = max(6, min(40, 480 // period))
     simulated = min(years if years <= 12 else 4 * round(years / 4), most)
-    return _dynamics_correction(method, simulated * period, period, order)
+    return _dynamics_correction(method, simulated * period, period)
 
 
 @shared
-def _dynamics_correction(method: str, length: int, period: int, order: int) -> NullCorrection:
+def _dynamics_correction(method: str, length: int, period: int) -> NullCorrection:
     shocks = np.random.default_rng(_SEED).standard_normal((_DRAWS, length + 1))
     series = (shocks[:, 1:] - 0.5 * shocks[:, :-1]).cumsum(axis=1)
     operator = detrender(method, length, period).operator
     draws = operators.x11_with_extremes(series, operator, period) if method == "x13" else series @ operator.T
-    return NullCorrection.of(draws, period, order)
+    return NullCorrection.of(draws, period)

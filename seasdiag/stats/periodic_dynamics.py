@@ -56,20 +56,20 @@ TESTS: dict[str, Callable[[PeriodicAR], HypothesisTest]] = {
 class NullCorrection:
     """Turns the nominal p-values of ``TESTS`` into ones that hold their level.
 
-    A few years, and above all a trend filter, distort them. Simulated nominal p-values fall on a line in the normal
-    quantile plot, which also carries the correction beyond the reach of the simulation.
+    A few years, the choice of order and above all a trend filter distort them. Simulated nominal p-values fall on a
+    line in the normal quantile plot, which also carries the correction beyond the reach of the simulation.
     """
 
     lines: dict[str, FloatArray]
     nbytes = 100
 
     @classmethod
-    def of(cls, draws: FloatArray, period: int, order: int) -> NullCorrection:
+    def of(cls, draws: FloatArray, period: int) -> NullCorrection:
         """From series without periodic dynamics, one in each row."""
         pvalues: dict[str, list[float]] = {name: [] for name in TESTS}
         for levels in draws:
             with contextlib.suppress(Untestable):
-                fit = fit_periodic_ar(changes(levels), period, order)
+                fit = fit_periodic_ar(changes(levels), period)
                 for name, test in TESTS.items():
                     with contextlib.suppress(Untestable):
                         pvalues[name].append(test(fit).pvalue)
