@@ -49,6 +49,8 @@ def own_assumptions(count):
         row = {name: test.pvalue for name, test in tests.items()}
         row["Periodic AR: t"] = ar.pvalues(truth)[0, 0]
         row["Mauchly, 12 years of 12 months"] = stats.mauchly(rng.standard_normal((12, 12))).small_sample_pvalue
+        long = stats.fit_periodic_ar(lfilter([1], [1, -0.5, 0.2], rng.standard_normal(4060))[60:], 4, 2)
+        row |= {"r, 1,000 years": long.r().pvalue, "gamma, 1,000 years": long.gamma(truth).pvalue}
         few = rng.standard_normal((26, 12))
         row["Box's M, 2 groups of 13 by 12"] = stats.box_m(few, np.repeat([0, 1], 13)).small_sample_pvalue
         rows.append(row)

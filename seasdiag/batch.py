@@ -84,6 +84,8 @@ class Batch:
             return Entry.of(failed(task(index), InputError("its worker was killed or crashed") if killed else error))
 
         batch.rows, batch.profiles = [{}] * len(items), [None] * len(items)
+        if progress:
+            progress("Testing", 0, len(items))
         for done, (index, entry) in enumerate(engine.spread(_entries, len(items), task, lost, executor), 1):
             batch.rows[index], batch.profiles[index] = entry.row, entry.profile
             batch._extents[index] = batch._spool.tell(), batch._spool.write(entry.packed)

@@ -78,7 +78,7 @@ def test_fail_on_a_review_code(data):
 @pytest.mark.parametrize(
     "option",
     ["--alpha=5", "--mode=log", "--order=x", "--pages=few", "--jobs=0", "--fail-on=typo", "--fail-on=changed",
-     "--span=soon:", "--period=1", "--previous=nowhere", "--config=none.toml"],
+     "--span=soon:", "--period=1", "--previous=nowhere", "--config=none.toml", "--output=data.csv"],
 )  # fmt: skip
 def test_wrong_usage_exits_2_and_writes_nothing(data, out, option):
     result = cli("run", data, option)
@@ -147,6 +147,11 @@ def test_a_rerun_removes_its_own_stale_pages_and_nothing_else(data, out):
     assert pages(out) == ["air", "flat", "notes"]
     cli("run", save(data, walk=noise(1)), "--pages", "none")
     assert sorted(path.name for path in (out / "series").iterdir()) == ["notes.html", "walk.json"]
+
+
+def test_reports_beside_their_input_are_not_read_as_data(data, tmp_path):
+    assert [cli("run", ".", "-o", ".").exit_code for _ in range(2)] == [0, 0]
+    assert len(summary(tmp_path)) == 3
 
 
 def test_a_file_that_seasdiag_did_not_write_is_never_replaced(data, out):

@@ -14,6 +14,7 @@ from seasdiag.series import Series, Unreadable
 from seasdiag.settings import ReadOptions
 
 _TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".dat"}
+_MANIFEST = ".seasdiag-files"
 _UNREADABLE = (InputError, X13Error, OSError)
 
 
@@ -65,6 +66,9 @@ class Reading:
 
     def _folder(self, folder: Path) -> None:
         entries = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~$"))]
+        if (folder / _MANIFEST).exists():  # the reports share the folder with their input
+            ours = cells.read_text(folder / _MANIFEST).splitlines()
+            entries = [path for path in entries if path.name not in ours]
         runs: dict[str, dict[str, Path]] = {}
         for path in entries:
             if path.suffix.lower() in x13_output.SUFFIXES:
@@ -81,7 +85,7 @@ class Reading:
                 self._spec(specs[name])
         for path in entries:
             if path.is_dir():
-                if not path.is_symlink() and not (path / ".seasdiag-files").exists() and not (runs or specs):
+                if not path.is_symlink() and not (path / _MANIFEST).exists() and not (runs or specs):
                     self._folder(path)
                 else:
                     self.warnings.append(f"{path}: folder passed over; name it as an input to read it")

@@ -58,6 +58,8 @@ class Folder:
     def __init__(self, path: Path, files: Iterable[str], manifest: str = MANIFEST) -> None:
         """Check that ``files`` are free, then withdraw the last run's summary, which no longer describes the folder."""
         self.path, self.manifest, wanted = path, path / manifest, set(files)
+        if path.is_file():
+            raise InputError(f"{path} is a file: -o needs a folder")
         listed = self.manifest.read_text("utf-8", "replace").splitlines() if self.manifest.exists() else []
         self.owned = {name for name in listed if _OURS.fullmatch(name)}
         self.written: set[str] = set()
