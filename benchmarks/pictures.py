@@ -24,7 +24,7 @@ def main():
         seasdiag.diagnose_many(simulated(5000), pool).write(folder, executor=pool)
         with sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-            for name, width, height in (("series", 1040, 1085), ("compare", 1040, 700), ("index", 1280, 900)):
+            for name, width, height in (("series", 1040, 1108), ("compare", 1040, 700), ("index", 1280, 900)):
                 page = browser.new_page(viewport={"width": width, "height": height})
                 page.goto((folder / f"{name}.html").as_uri())
                 page.screenshot(path=ROOT / f"docs/images/{name}.png")

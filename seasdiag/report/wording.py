@@ -132,7 +132,10 @@ def disagreements(record: Record) -> list[str]:
         elif shocks:
             why = "outliers or level shifts distort the F, and the calibrated test takes them out"
         elif seasonal:
-            why = "the F counts slow swings as noise, while the calibrated test weighs each frequency by its own noise"
+            why = (
+                "slow swings swamp the F. The calibrated test weighs each frequency by its own noise, "
+                "so it can find a pattern whose F falls short"
+            )
         else:
             why = (
                 "the F ignores unequal season variances and the uncertainty in the noise, which the verdict allows for"
