@@ -105,6 +105,14 @@ def estimated(period, estimator, count):
     return pd.DataFrame(rows, columns=["theta", "Theta", "Ljung-Box"]).mean()
 
 
+def rare_counts(mean, count):
+    """The verdict, at its own 1% level, on ten years of independent monthly Poisson counts."""
+    draws = np.random.default_rng(SEED).poisson(mean, (count, 120))
+    table = seasdiag.diagnose_many(list(draws), period=12, detrend="difference", order=(0, 0)).summary()
+    alarms, flagged = table["verdict"] == "seasonal", table["review"].str.contains("poor_error_model")
+    return 100 * pd.Series({"seasonal": alarms.mean(), "and not flagged": (alarms & ~flagged).mean()})
+
+
 def call(job):
     with threadpool_limits(1):
         return job[0](*job[1:])
@@ -118,7 +126,7 @@ def main():
     fits = [(estimated, period, estimator, 1000) for period in (12, 4) for estimator in ("reml", "ml")]
     with ProcessPoolExecutor() as pool:
         own = pool.submit(call, (own_assumptions, 4000))
-        for jobs in (pages, comparisons, fits):
+        for jobs in (pages, comparisons, fits, [(rare_counts, mean, 1000) for mean in (0.3, 0.5, 1, 5)]):
             print(pd.DataFrame(pool.map(call, jobs), [job[1:] for job in jobs]).round(2).to_string(), flush=True)
         print(own.result().round(1).to_string())
 

@@ -104,6 +104,10 @@ class _Battery:
         estimates["stepwise"] = main.stepwise
         if main.stepwise:
             self.findings.notes.append("the series mostly stands still and moves in steps: p-values are only a guide")
+        levels = self.basis[~np.isnan(self.basis)]
+        estimates["tied"] = bool(main.fit and np.unique(levels, return_counts=True)[1].max() > 0.4 * len(levels))
+        if estimates["tied"] and not main.stepwise:
+            self.findings.notes.append("many values are equal, as in rare counts: p-values are only a guide")
         self.record("noise_model", lambda: stats.noise_model_check(main))
         self.record("f_threshold", self._threshold)
         split = self.length // self.period // 2 * self.period

@@ -84,6 +84,10 @@ def compare_series(
         raise InputError(f"the series cannot be compared over the dates that all of them have: {reason}") from None
     names = [member.series.name for member in members]
     notes = [] if in_logs else ["Patterns are compared in the units of the series, so they must be on one scale."]
+    if not in_logs and any(member.in_logs for member in members):
+        odd = next(member.series for member in members if not member.in_logs)
+        why = next((note for note in reversed(odd.notes) if "additive mode" in note), "its source is additive")
+        notes.append(f"That is because of {odd.name} ({why}). To compare in percent, give --mode multiplicative.")
     if groups and (unknown := sorted(set(groups) - {item.name for item in items})):
         notes.append(f"The groups name series that are not in the input: {', '.join(unknown)}.")
     details = {

@@ -41,7 +41,9 @@ def judge(findings: Findings, alpha: float, years: float, doubtful_kind: bool) -
         "borderline": alpha / 5 < pvalue < alpha * 5,
         "residual_seasonality": findings.below("residual", alpha) or findings.below("residual_recent", alpha),
         "tiny_pattern": seasonal and (pattern["share"] < 0.1 or (pattern["in_logs"] and swing < 0.002)),
-        "poor_error_model": findings.estimates["stepwise"] or findings.below("noise_model", 0.001),
+        "poor_error_model": findings.estimates["stepwise"]
+        or findings.estimates["tied"]
+        or findings.below("noise_model", 0.001),
         "short_span": years < 5,
         "moving_seasonality": moving or findings.below("pattern_change", alpha),
         "periodic_dynamics": findings.below("par", alpha) and findings.below("par_unequal", alpha * 5),

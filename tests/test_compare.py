@@ -77,3 +77,9 @@ def test_the_employment_fixtures(tmp_path):
     found = json.loads((tmp_path / "compare.json").read_text())
     assert (len(found["series"]), found["same_pattern"]) == (22, False)
     assert "Clothing and Clothing Accessories Stores" in found["apart"]
+
+
+def test_the_value_that_forces_a_comparison_in_units_is_named():
+    found = seasdiag.compare(SAME | {"zero": (10 * SAME["region 0"]).where(noise(0).index != "2013-04", 0)})
+    assert "in their own units" in str(found)
+    assert "zero (additive mode chosen, since the value for 2013-04 is 0)" in found.to_html()

@@ -171,3 +171,19 @@ import pandas
 assert pandas.Series([1.0]).seasdiag.diagnose
 """
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr == ""
+
+
+def test_an_index_without_dates_never_closes_a_gap():
+    gappy = WEAK.drop(WEAK.index[[20, 50]])
+    by_year_and_month = gappy.groupby([gappy.index.year, gappy.index.month]).sum()
+    assert figures(by_year_and_month, period=12) == pytest.approx(figures(gappy))
+    with pytest.raises(InputError, match="skips numbers"):
+        diagnose(WEAK.reset_index(drop=True).drop([20, 50]), period=12)
+    stacked = pd.DataFrame({"a": WEAK, "b": noise(2)}).stack()
+    assert [(row["series"], row["nobs"]) for row in seasdiag.diagnose_many(stacked).rows] == [("a", 120), ("b", 120)]
+
+
+def test_rare_counts_are_flagged():
+    for counts in np.random.default_rng(0).poisson(0.5, (5, 120)):
+        result = diagnose(counts, period=12)
+        assert "poor_error_model" in result.review and "only a guide" in result.message

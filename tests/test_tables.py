@@ -40,6 +40,13 @@ LAYOUTS = {
     "compact dates": lines("date,air\n", "{d:%Y%m},{v}"),
     "titles": lines("Passengers\nThousands, monthly\n\ndate,air\n,\n", "{d:%Y %b},{v}", "\nSource: Box and Jenkins\n"),
     "year and month": lines("year,month,air\n", "{d:%Y},{d.month},{v}"),
+    "year written once": "Year,Month,air\n"
+    + "".join(
+        f"{day.year if day.month == 1 or day == DAYS[0] else ''},{day:%B},{value}\n"
+        for day, value in zip(DAYS, AIR, strict=True)
+    ),
+    "calendar columns": lines("Year,Month,date,air\n", "{d:%Y},{d.month},{d:%Y-%m},{v}"),
+    "quality letters": across("NAICS", "{d:%B %Y}", ",") + across("air", '"{v:,}A"', ",") + "\nLegend:\nA,excellent\n",
     "datevalue": lines("", "{d:%Y} {d.month} {v}", "1954 4 -99999\n"),
     "datevalue with commas": lines("", "{d:%Y} {d.month} {c}"),
     "sdmx": lines("DATAFLOW,FREQ,TIME_PERIOD,OBS_VALUE,OBS_STATUS\n", "X:Y(1.0),M,{d:%Y-%m},{v},A"),
@@ -66,6 +73,9 @@ def read(tmp_path, content, encoding="utf-8", **options):
 def workbook(path):
     book = openpyxl.Workbook()
     book.active.append(["Only a note"])
+    contents = book.create_sheet("Index")
+    for row in [["Series Start", "Series End", "No. Obs."], *([day, DAYS[-1], 50] for day in DAYS[:3])]:
+        contents.append(row)
     sheet = book.create_sheet("Data")
     for row in [["Passengers"], [], [None, "air"], ["Unit", "000"], ["Series ID", "air"], *zip(DAYS, AIR, strict=True)]:
         sheet.append(row)
@@ -96,9 +106,21 @@ def test_one_odd_byte_or_space_does_not_split_a_series(tmp_path):
     assert [(each.name, len(each.values)) for each in seasdiag.read(tmp_path)] == [("Café au lait", len(AIR))]
 
 
-@pytest.mark.parametrize(("cell", "value"), [("１２.５", 12.5), ("1.5-", -1.5), ("(1.5)", -1.5), ("12²", None)])
+@pytest.mark.parametrize(
+    ("cell", "value"),
+    [
+        ("１２.５", 12.5),
+        ("1.5-", -1.5),
+        ("(1.5)", -1.5),
+        ("12²", None),
+        ("2 i", 2),
+        ("2 m", None),
+        (": @C", np.nan),
+        ("[x]", np.nan),
+    ],
+)
 def test_number_spellings(cell, value):
-    assert numbers.number(cell, ".") == value
+    np.testing.assert_equal(numbers.number(cell, "."), value)
 
 
 @pytest.mark.parametrize("spelling", ["{y}Q{q}", "{y}-Q{q}", "Q{q} {y}", "{y}-{m:02}", "{y}-{m:02}-28", "{y}0{q}"])
@@ -111,6 +133,30 @@ def test_several_columns_make_the_key_and_flags_do_not(tmp_path):
     row = "\n".join(f"{{d:%Y-%m}},{geo},{kind},Dollars,{{v}},{{d.month}}" for geo in ("NS", "BC") for kind in "ab")
     found = read(tmp_path, lines("REF_DATE,GEO,Kind,UOM,VALUE,STATUS\n", row))
     assert [each.name for each in found] == ["NS | a", "NS | b", "BC | a", "BC | b"]
+
+
+@pytest.mark.parametrize("head", ["freq,geo,TIME_PERIOD,OBS_VALUE", "freq,geo,date,sales"])
+@pytest.mark.parametrize(
+    ("frequency", "start", "names"),
+    [("M", "2014-01", ["old", "new"]), ("M", "2013-12", ["old", "new"]), ("Q", "2010Q1", ["M", "Q"])],
+)
+def test_series_that_share_few_dates_or_none_are_not_spliced(tmp_path, head, frequency, start, names):
+    rows = [f"M,old,{day},{n}.5" for n, day in enumerate(pd.period_range("2010-01", periods=48, freq="M"))]
+    rows += [f"{frequency},new,{day},{n}.5" for n, day in enumerate(pd.period_range(start, periods=12, freq=frequency))]
+    found = read(tmp_path, "\n".join([head, *rows]))
+    assert [(each.name, len(each.values)) for each in found] == list(zip(names, [48, 12], strict=True))
+
+
+def test_a_label_that_follows_the_calendar_splits_nothing(tmp_path):
+    row = "\n".join(f"{geo},{{d:%B}},{{d:%Y-%m}},{{v}}" for geo in "abcde")
+    assert [each.name for each in read(tmp_path, lines("geo,label,date,value\n", row))] == list("abcde")
+
+
+def test_a_yearly_column_and_unknown_marks_are_refused_by_name(tmp_path):
+    months = enumerate(pd.period_range("2010-01", periods=120, freq="M"))
+    rows = [f"{day},{n},{n if day.month == 1 else ''},{n}k" for n, day in months]
+    _, yearly, marked = read(tmp_path, "\n".join(["date,a,b,c", *rows]))
+    assert "yearly" in yearly.message and "'0k' is not a number" in marked.message
 
 
 def test_a_deleted_row_stays_a_gap(tmp_path):

@@ -128,3 +128,22 @@ def test_a_refused_series_costs_its_neighbours_nothing():
     assert "X-13 reports" in str(refused)
     np.testing.assert_array_equal(first.si, last.si)
     np.testing.assert_array_equal(first.si, x11.d8_tables([good, good])[1].si)
+
+
+@pytest.mark.parametrize("period", [12, 4])
+@pytest.mark.parametrize("lost", [[], ["udg"], ["d8", "b1", "d11", "d12"]])
+def test_values_that_x13_filled_in_are_gaps(tmp_path, period, lost):
+    run_x13(tmp_path, f"{MODEL}x11{{{SAVE}}}", np.where(np.isin(range(144), [30, 77]), -99999, AIRLINE), period)
+    for suffix in ["spc", *lost]:
+        (tmp_path / f"run.{suffix}").unlink()
+    (series,) = seasdiag.read(tmp_path)
+    assert np.flatnonzero(np.isnan(series.values)).tolist() == [30, 77]
+    row = seasdiag.diagnose(series).row()
+    assert row["nobs"] == 142 and "filled in" in row["message"]
+
+
+def test_a_spec_saved_under_another_name_counts_once(tmp_path):
+    run_x13(tmp_path, RUNS["additive"], name="out")
+    (tmp_path / "out.spc").rename(tmp_path / "air.spc")
+    (tmp_path / "all.mta").write_text("air out\n")
+    assert [each.name for each in seasdiag.read(tmp_path)] == ["out"]

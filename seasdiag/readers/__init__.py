@@ -9,6 +9,7 @@ from pathlib import Path
 
 from seasdiag.errors import InputError, X13Error
 from seasdiag.readers import cells, jdemetra, x13_output, x13_specs
+from seasdiag.readers.date_search import HEAD, word
 from seasdiag.readers.tables import read_table
 from seasdiag.series import Series, Unreadable
 from seasdiag.settings import ReadOptions
@@ -78,6 +79,11 @@ class Reading:
         for spec in specs.values():
             with contextlib.suppress(*_UNREADABLE):  # reported if the spec is run
                 data |= {path.resolve() for path in x13_specs.data_files(spec)}
+        for metafile in (path for path in entries if path.suffix.lower() == ".mta"):
+            with contextlib.suppress(*_UNREADABLE):
+                for spec, output in x13_specs.listed_runs(metafile):
+                    if output != spec.stem and "d8" in runs.get(output, ()):  # saved under another name
+                        specs.pop(spec.stem, None)
         for name in sorted(runs.keys() | specs.keys()):
             if name in runs and (name not in specs or "d8" in runs[name]):
                 self._run(runs[name].get("d8") or next(iter(runs[name].values())), runs[name])
@@ -112,10 +118,10 @@ class Reading:
             self.files += [path, *x13_specs.data_files(path)]
 
     def _metafile(self, path: Path) -> None:
-        if not (specs := x13_specs.listed_specs(path)):
+        if not (runs := x13_specs.listed_runs(path)):
             raise InputError("the metafile names no spec")
         self.files.append(path)
-        for spec in specs:
+        for spec, _ in runs:
             self._spec(spec)
 
     def _table(self, path: Path) -> None:
@@ -126,6 +132,8 @@ class Reading:
             try:
                 if not grid.cells.size:
                     raise InputError("found no dates: it is empty")
+                if grid.sheet and _is_contents(grid):
+                    raise InputError("found no dates: it lists series")
                 as_list = jdemetra.is_list(grid) and not self.options.layout
                 items = (
                     jdemetra.read_list(grid, self.options)
@@ -153,3 +161,8 @@ class Reading:
                 if isinstance(item, Unreadable):
                     item = replace(item, message=f"{path.name}{f', sheet {sheet!r}' * bool(sheet)}, {item.message}")
                 self.series.append(jdemetra.marked(item, path.stem))
+
+
+def _is_contents(grid: cells.Grid) -> bool:
+    """A sheet that gives each series' first and last date, as the ABS's Index does."""
+    return any({"series start", "series end"} <= set(map(word, row)) for row in grid.cells[:HEAD, :HEAD])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -80,7 +80,7 @@ def find(grid: Grid, options: ReadOptions) -> Dates:
     singles = [
         found for view in views for column in range(view.cells.shape[1])[:HEAD] if (found := _in_column(view, column))
     ]
-    years = [found for found in singles if not found.seasonal and found.solid]
+    years = [filled for found in singles if not found.seasonal and (filled := _filled_down(found)).solid]
     pairs = [pair for year in years[:3] for step in (1, -1) if (pair := _paired(year, year.columns[0] + step))]
     spelled = [found for found in singles if found.spelled and found.variety > 1] + pairs
     if spelled:
@@ -104,6 +104,8 @@ def _in_column(grid: Grid, column: int) -> Dates | None:
         return dates.parse(text(cell))
 
     sample = [cell for cell in cells[:: len(cells) // 200 + 1] if cell != ""]
+    if len(sample) < 20:  # the stride may have missed a year that is written once
+        sample = list(cells[cells != ""][:200])
     if sum(stamp(cell) is not None for cell in sample) <= len(sample) / 10:
         return None
     codes, unique = pd.factorize(cells)
@@ -115,8 +117,14 @@ def _in_column(grid: Grid, column: int) -> Dates | None:
     return Dates(grid, (column,), codes, stamps, plain < 0.7 * len(written))
 
 
+def _filled_down(years: Dates) -> Dates:
+    """A year written once holds for the rows below it."""
+    written = years.grid.cells[:, years.columns[0]] != ""
+    return replace(years, codes=years.codes[np.maximum.accumulate(np.arange(len(written)) * written)])
+
+
 def _paired(year: Dates, column: int) -> Dates | None:
-    """Years with a column of months or quarters beside them. A year written once holds for the rows below it."""
+    """Years with a column of months or quarters beside them."""
     if not 0 <= column < year.grid.cells.shape[1]:
         return None
     codes, parts = pd.factorize(year.grid.cells[:, column])

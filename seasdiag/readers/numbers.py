@@ -11,8 +11,10 @@ from seasdiag.errors import InputError
 from seasdiag.series import FloatArray
 
 MISSING_CODE = -99999.0
-_MISSING = re.compile(r"|[.…–—-]+|:( ?[a-z]{1,3})?|#?n[/.]?a\.?|nan|null|none|\(?(x|na)\)?|f", re.IGNORECASE)
-_FLAG = re.compile(r"(?<=\d)(\s+[bcdefnprsuz]{1,3}|\s*[(\[][A-Za-z][)\]]|\s*\*+)$")
+_MISSING = re.compile(
+    r"|[.…–—-]+|: ?[a-z]{0,3}(@[a-z])?|\[[cuwxz]\]|#?n[/.]?a\.?|nan|null|none|\(?(x|na)\)?|f", re.IGNORECASE
+)
+_FLAG = re.compile(r"(?<=\d)(\s+[bcdefinprsuz]{1,3}|\s*[A-Epr]|\s*[(\[][A-Za-z][)\]]|\s*\*+)$")
 _FULL_WIDTH = re.compile("[\uff01-\uff5e]+")
 _DECORATION = re.compile(r"[$€£¥%]|^'|(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _SHAPES = {

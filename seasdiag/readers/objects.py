@@ -21,6 +21,11 @@ from seasdiag.settings import ReadOptions
 
 def from_object(data: Any, period: int | None = None, name: str | None = None) -> Series:
     """Raises InputError, naming the series and the cause."""
+    if isinstance(data, pd.Series) and isinstance(data.index, pd.MultiIndex):
+        name, found = name or str(data.name or "series"), many_from_object(data, ReadOptions(period=period))
+        if len(found) > 1:
+            raise InputError(f"{name}: the index holds {len(found)} series; use diagnose_many")
+        data = found[0]
     item = _one(data, ReadOptions(period=period).period, name, {})
     if isinstance(item, Unreadable):
         raise InputError(f"{item.name}: {item.message}")
@@ -29,6 +34,8 @@ def from_object(data: Any, period: int | None = None, name: str | None = None) -
 
 def many_from_object(data: Any, options: ReadOptions) -> list[Series | Unreadable]:
     """A wide or long data frame, a mapping from names, or any collection of what :func:`from_object` takes."""
+    if isinstance(data, pd.Series) and isinstance(data.index, pd.MultiIndex):
+        data = data.to_frame(str(data.name or "value"))
     if isinstance(data, pd.DataFrame):
         frame = data.reset_index() if isinstance(data.index, pd.MultiIndex) else data
         dated = _stamps(frame.index) is not None
@@ -102,6 +109,10 @@ def _timeline(data: Any, period: int | None, known: dict) -> dates.Timeline:
             return known[0][1]
         if isinstance(data.index, pd.DatetimeIndex | pd.PeriodIndex) and data.index.hasnans:
             raise InputError(f"row {data.index.isna().argmax() + 1} has no date")
+        if isinstance(data.index, pd.MultiIndex):
+            raise InputError("its index has several levels: give it dates, or pass it on its own")
+        if period and pd.api.types.is_integer_dtype(data.index) and len(set(np.diff(data.index))) > 1:
+            raise InputError("its index skips numbers: put NaN in the gaps, or reset the index if there are none")
     if period is None:
         raise InputError("there are no dates to tell the period from: pass period=")
     return dates.Timeline(Calendar(period), np.arange(len(data)), ())

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from seasdiag.dates import Timeline
+from seasdiag.dates import MONTHS, Timeline
 from seasdiag.errors import InputError
 from seasdiag.limits import MAX_LENGTH
 from seasdiag.readers.assembly import assemble
@@ -18,6 +18,7 @@ from seasdiag.series import Calendar, FloatArray, Series, Unreadable
 
 TABLES = ("d8", "b1", "a1", "d11", "d12")
 SUFFIXES = {f".{name}" for name in (*TABLES, "udg")}
+_PLACEHOLDER = 1e9
 
 
 def read_udg(path: Path) -> dict[str, str]:
@@ -33,7 +34,10 @@ def read_run(name: str, files: Mapping[str, Path]) -> Series:
     main = next((key for key in ("d8", "b1", "a1", "d11") if key in tables), None)
     if main is None:
         raise InputError("the run saved none of the tables d8, b1, a1 and d11: add save=(d8) to its x11 spec")
+    missing = _missing(tables, udg)
+    tables = {key: _with_gaps(table, missing) for key, table in tables.items()}
     series, notes = _within_span(tables, main, udg)
+    notes += ["the values that X-13 filled in are gaps here, so the statistics differ from its own"] * bool(missing)
     mode = udg.get("samode", "")
     if mode.startswith("auto"):
         mode = udg.get("finmode", "")
@@ -68,6 +72,20 @@ def read_run(name: str, files: Mapping[str, Path]) -> Series:
         seasonal_filter=fixed if re.fullmatch(r"3x(1|3|5|9|15)|stable", fixed) else None,
         notes=tuple(notes),
     )
+
+
+def _missing(tables: dict[str, Series], udg: dict[str, str]) -> list[int]:
+    """The ordinals of the dates that had no value. Only the .udg and A1's placeholder give them away."""
+    if not udg and (a1 := tables.get("a1")):
+        return (a1.calendar.ordinal + np.flatnonzero(a1.values == _PLACEHOLDER)).tolist()
+    period = next(iter(tables.values())).calendar.period
+    found = re.findall(r"missing value\$mv(\d{4})\.(?:(\d\d?)|([a-z]+))", " ".join(udg).lower())
+    return [int(year) * period + int(number or MONTHS.get(month, 1)) - 1 for year, number, month in found]
+
+
+def _with_gaps(table: Series, ordinals: list[int]) -> Series:
+    gaps = np.isin(table.calendar.ordinal + np.arange(len(table.values)), ordinals)
+    return replace(table, values=np.where(gaps, np.nan, table.values))
 
 
 def _within_span(tables: dict[str, Series], main: str, udg: dict[str, str]) -> tuple[Series, list[str]]:

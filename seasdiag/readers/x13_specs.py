@@ -18,11 +18,14 @@ _SAVE = re.compile(r"\bsave\s*=\s*(?:\(([^)]*)\)|(\w+))", re.IGNORECASE)
 _TABLES = {"series": "a1 b1", "x11": "d8 d11 d12"}
 
 
-def listed_specs(metafile: Path) -> list[Path]:
-    """The specs that a metafile names, one on each line."""
-    firsts = (re.match(r'\s*(?:"([^"]+)"|(\S+))', line) for line in read_text(metafile).splitlines())
-    names = [found[1] or found[2] for found in firsts if found]
-    return [_beside(metafile, name if name.lower().endswith(".spc") else f"{name}.spc") for name in names]
+def listed_runs(metafile: Path) -> list[tuple[Path, str]]:
+    """The spec that each line of a metafile names, and the name of its output."""
+    runs = []
+    for line in read_text(metafile).splitlines():
+        if names := [quoted or bare for quoted, bare in re.findall(r'"([^"]+)"|(\S+)', line)]:
+            spec = _beside(metafile, names[0] if names[0].lower().endswith(".spc") else f"{names[0]}.spc")
+            runs.append((spec, re.split(r"[/\\]", names[1])[-1] if names[1:] else spec.stem))
+    return runs
 
 
 def data_files(spec: Path) -> list[Path]:

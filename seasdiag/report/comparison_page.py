@@ -24,7 +24,8 @@ def sentences(record: Record) -> list[str]:
     if record["same_pattern"]:
         lines = [f"These {count} series show no significant difference in seasonal pattern ({evidence})."]
     else:
-        lines = [f"These {count} series do not share one seasonal pattern ({evidence})."]
+        unit = " in their own units" * (record["mode"] == "additive")
+        lines = [f"These {count} series do not share one seasonal pattern{unit} ({evidence})."]
         rest = [each["name"] for each in record["series"] if each["name"] not in apart]
         if rest and len(apart) <= len(rest):
             lines.append(f"Standing apart: {'; '.join(apart)}. The other {len(rest)} do not differ significantly.")
