@@ -13,6 +13,9 @@ from seasdiag.limits import MAX_PERIOD, X13_SECONDS
 
 SEASONAL, NOT_SEASONAL = "seasonal", "not seasonal"
 
+MANIFEST = ".seasdiag-files"
+"""Lists the files that a run wrote in its output folder."""
+
 
 @dataclass(frozen=True)
 class Settings:

@@ -9,13 +9,12 @@ from pathlib import Path
 
 from seasdiag.errors import InputError, X13Error
 from seasdiag.readers import cells, jdemetra, x13_output, x13_specs
-from seasdiag.readers.date_search import HEAD, word
+from seasdiag.readers.date_search import HEAD, NoDates, word
 from seasdiag.readers.tables import read_table
 from seasdiag.series import Series, Unreadable
-from seasdiag.settings import ReadOptions
+from seasdiag.settings import MANIFEST, ReadOptions
 
 _TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".dat"}
-_MANIFEST = ".seasdiag-files"
 _UNREADABLE = (InputError, X13Error, OSError)
 
 
@@ -67,8 +66,8 @@ class Reading:
 
     def _folder(self, folder: Path) -> None:
         entries = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~$"))]
-        if (folder / _MANIFEST).exists():  # the reports share the folder with their input
-            ours = cells.read_text(folder / _MANIFEST).splitlines()
+        if (folder / MANIFEST).exists():  # the reports share the folder with their input
+            ours = cells.read_text(folder / MANIFEST).splitlines()
             entries = [path for path in entries if path.name not in ours]
         runs: dict[str, dict[str, Path]] = {}
         for path in entries:
@@ -91,7 +90,7 @@ class Reading:
                 self._spec(specs[name])
         for path in entries:
             if path.is_dir():
-                if not path.is_symlink() and not (path / _MANIFEST).exists() and not (runs or specs):
+                if not path.is_symlink() and not (path / MANIFEST).exists() and not (runs or specs):
                     self._folder(path)
                 else:
                     self.warnings.append(f"{path}: folder passed over; name it as an input to read it")
@@ -128,12 +127,14 @@ class Reading:
         warnings: list[str] = []
         found: dict[str, list[Series | Unreadable]] = {}
         errors: list[str] = []
+        problems: list[str] = []
+        dateless: list[str] = []
         for grid in cells.read_grids(path, self.options, warnings):
             try:
                 if not grid.cells.size:
-                    raise InputError("found no dates: it is empty")
+                    raise NoDates("found no dates: it is empty")
                 if grid.sheet and _is_contents(grid):
-                    raise InputError("found no dates: it lists series")
+                    raise NoDates("found no dates: it lists series")
                 as_list = jdemetra.is_list(grid) and not self.options.layout
                 items = (
                     jdemetra.read_list(grid, self.options)
@@ -143,15 +144,14 @@ class Reading:
                 found[grid.sheet] = items
             except InputError as error:
                 errors.append(f"sheet {grid.sheet!r}: {error}" if grid.sheet else str(error))
+                if isinstance(error, NoDates):
+                    dateless.append(f"sheet {grid.sheet!r} holds no dates and was passed over")
+                else:
+                    problems.append(f"{path}: {errors[-1]}")
         if not found:
             raise InputError("; ".join(errors) or "the workbook has no sheets")
-        self.problems += [f"{path}: {error}" for error in errors if "found no dates" not in error]
-        warnings += [
-            error.partition(": found")[0] + " holds no dates and was passed over"
-            for error in errors
-            if "found no dates" in error
-        ]
-        self.warnings += [f"{path}: {warning}" for warning in warnings]
+        self.problems += problems
+        self.warnings += [f"{path}: {warning}" for warning in warnings + dateless]
         self.files.append(path)
         names = [item.name for items in found.values() for item in items]
         by_sheet = len(found) > 1 and len(set(names)) < len(names)

@@ -20,6 +20,10 @@ HEAD = 60
 """Rows searched for a header, and columns searched for dates."""
 
 
+class NoDates(InputError):
+    """The grid is not a table of series. Among a workbook's sheets that is ordinary."""
+
+
 @dataclass(frozen=True, eq=False)
 class Dates:
     """``stamps[codes[row]]`` is the date of a row of ``grid``, or None."""
@@ -91,7 +95,7 @@ def find(grid: Grid, options: ReadOptions) -> Dates:
     if numeric:
         found = max(numeric, key=lambda each: (each.labelled, each.seasonal))
         return _unpivoted(found) or found
-    raise InputError("found no dates such as 2020-01 or 2020Q1; name their column with --date-column")
+    raise NoDates("found no dates such as 2020-01 or 2020Q1; name their column with --date-column")
 
 
 def _in_column(grid: Grid, column: int) -> Dates | None:

@@ -127,10 +127,11 @@ class _Table:
             name = self.heads[column] or (
                 self.stem if len(self.columns) == 1 else f"column {self.grid.columns[column]}"
             )
-            series = self._series(name, self.rows, column, mark)
             if column in self.calendar:
                 self.warnings.append(f"column {name!r} was passed over as part of the date")
-            elif isinstance(series, Unreadable) and not any(map(_is_figure, self.grid.cells[self.rows, column])):
+                continue
+            series = self._series(name, self.rows, column, mark)
+            if isinstance(series, Unreadable) and not any(map(_is_figure, self.grid.cells[self.rows, column])):
                 self.warnings.append(f"column {name!r} holds no numbers and was passed over")
             elif isinstance(series, Unreadable) or len(series.values) or not self._is_blank(column):
                 yield series
@@ -172,12 +173,12 @@ class _Table:
         """The fewest columns, names first and then from the left, that tell the series apart."""
         names = self._headed(_NAME_WORDS)[:1]
         others = [c for c in self.columns if c not in values + names and not _ATTRIBUTE.fullmatch(word(self.heads[c]))]
-        keys, groups, labels = [], self.found.codes[self.rows], self._labels(values[0])
+        keys, groups, labels = [], pd.factorize(self.found.codes[self.rows])[0], self._labels(values[0])
         for column in names + others:
-            if column not in names and (len(pd.unique(groups)) == len(self.rows) or self._varies(column)):
+            if column not in names and (groups.max() + 1 == len(self.rows) or self._varies(column)):
                 continue
             finer = _refined(groups, self.grid.cells[self.rows, column])
-            if column in names or finer.max() + 1 > len(pd.unique(groups)) + 2 * (column not in labels):
+            if column in names or finer.max() > groups.max() + 2 * (column not in labels):
                 keys.append(column)
                 groups = finer
         if names:

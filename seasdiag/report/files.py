@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from seasdiag.errors import InputError
+from seasdiag.settings import MANIFEST
 
-MANIFEST = ".seasdiag-files"
 KEPT_SUMMARY = ".last-complete-summary.csv"
 """Where a summary waits while the next run writes, so that --previous survives a killed run."""
 
