@@ -74,10 +74,11 @@ def on_pages(period, years, source, count, planted=0):
     return 100 * pd.DataFrame([{name: each.findings.below(name, 0.05) for name in names} for each in batch]).mean()
 
 
-def compared(period, members, count, planted=0, noisier=1):
+def compared(period, members, count, planted=0, noisier=1, source=""):
     """Series with one pattern, noise of different kinds, and a shared part that correlates them at about 0.5.
 
     Every second series has ``planted`` times the weak pattern more, and ``noisier`` times the noise of its own.
+    With a ``source``, only the SI values from that detrender are compared.
     """
     rng, length, models, rows = np.random.default_rng([SEED, period, members]), 10 * period, list(BASIC.values()), []
     for _ in range(count):
@@ -88,9 +89,12 @@ def compared(period, members, count, planted=0, noisier=1):
             + noisier ** (n % 2) * models[rng.integers(7)](rng, length, period)
             for n in range(members)
         }
-        found = seasdiag.compare(
-            frame, {name: int(name) % 2 for name in frame}, period=period, mode="additive", alpha=0.05
-        )
+        settings = {"period": period, "mode": "additive", "alpha": 0.05}
+        if source:
+            batch = seasdiag.diagnose_many(frame, detrend=source, order=(0, 0), **settings)
+            frame = {each.name: each.series.values for each in batch}
+            settings |= {"kind": "si", "detrend": source}
+        found = seasdiag.compare(frame, {name: int(name) % 2 for name in frame}, **settings)
         rows.append({"same pattern": found.pvalue, "groups": found.details["groups"].get("pvalue", np.nan)})
     table = pd.DataFrame(rows)
     return 100 * (table < 0.05).sum() / table.count()
@@ -122,7 +126,7 @@ def main():
     pages = [(on_pages, p, y, source, 1050, 0) for p in (12, 4) for y in (5, 10, 20) for source in ("", "x13", "stl")]
     pages += [(on_pages, period, 10, source, 140, 2) for period in (12, 4) for source in ("", "x13")]
     cases = [(2, 600, 0, 1), (6, 600, 0, 1), (6, 600, 0, 3), (2, 100, 2, 1), (6, 100, 2, 1)]
-    comparisons = [(compared, period, *case) for period in (12, 4) for case in cases]
+    comparisons = [(compared, p, *case, source) for source in ("", "x13", "stl") for p in (12, 4) for case in cases]
     fits = [(estimated, period, estimator, 1000) for period in (12, 4) for estimator in ("reml", "ml")]
     with ProcessPoolExecutor() as pool:
         own = pool.submit(call, (own_assumptions, 4000))
