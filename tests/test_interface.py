@@ -8,7 +8,8 @@ from pathlib import Path
 import interface
 import pytest
 
-RELEASED = json.loads((Path(__file__).parent / "stored/interface-0.1.0.json").read_text("utf-8"))
+PINS = {path.stem: json.loads(path.read_text("utf-8")) for path in Path(__file__).parent.glob("stored/interface-*")}
+NAMES = [(pin, name) for pin in sorted(PINS) for name in PINS[pin] if name.startswith("seasdiag.")]
 
 
 def positional(arguments):
@@ -25,9 +26,9 @@ def assert_accepts_old_calls(old, new):
     assert all(default is not None or kind.startswith("VAR") for kind, default in now.values())
 
 
-@pytest.mark.parametrize("name", [name for name in RELEASED if name.startswith("seasdiag.")])
-def test_a_released_name_imports_from_its_module_and_takes_the_same_arguments(name):
-    old, thing = RELEASED[name], pkgutil.resolve_name(name)
+@pytest.mark.parametrize(("pin", "name"), NAMES)
+def test_a_released_name_imports_from_its_module_and_takes_the_same_arguments(pin, name):
+    old, thing = PINS[pin][name], pkgutil.resolve_name(name)
     assert getattr(importlib.import_module(old["module"]), name.rpartition(".")[2]) is thing
     new = interface.describe(thing)
     assert_accepts_old_calls(old["arguments"], new["arguments"])
@@ -37,11 +38,13 @@ def test_a_released_name_imports_from_its_module_and_takes_the_same_arguments(na
             assert_accepts_old_calls(arguments, new["members"][member])
 
 
-def test_the_released_flags_remain():
+@pytest.mark.parametrize("pin", sorted(PINS))
+def test_the_released_flags_remain(pin):
     flags = interface.flags()
-    for command, old in RELEASED["flags"].items():
+    for command, old in PINS[pin]["flags"].items():
         assert set(old) <= set(flags[command])
 
 
-def test_the_released_columns_come_first_and_in_order():
-    assert interface.columns()[: len(RELEASED["columns"])] == RELEASED["columns"]
+@pytest.mark.parametrize("pin", sorted(PINS))
+def test_the_released_columns_come_first_and_in_order(pin):
+    assert interface.columns()[: len(PINS[pin]["columns"])] == PINS[pin]["columns"]

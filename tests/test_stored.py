@@ -32,6 +32,20 @@ def test_a_stored_run_opens_whole_and_nothing_in_it_has_been_dropped(folder, tmp
     assert paths(record) <= paths(new.series("Airline passengers"))
 
 
+def test_the_run_of_commit_1838670_opens_whole_and_its_keys_are_still_written(tmp_path):
+    folder = STORED / "format-1-1838670"
+    inputs = FIXTURES / "series/prices.csv", "--adjusted", FIXTURES / "prices-adjusted.csv"
+    stored = "--previous", folder, "--config", folder / "decisions.toml"
+    assert cli("run", *inputs, *stored, "-o", tmp_path, "--pages", "none").exit_code == 0
+    old, new = seasdiag.load(folder), seasdiag.load(tmp_path)
+    assert list(new.summary.columns[: old.summary.shape[1]]) == list(old.summary.columns)
+    assert new.summary["decision_reason"].equals(old.summary["decision_reason"])
+    assert paths(old.run) <= paths(new.run)
+    for name, p in zip(old.summary["series"], old.summary["p_adequacy"], strict=True):
+        assert old.series(name)["p_adequacy"] == p or old.series(name)["practice"] == "not adjusted"
+        assert not paths(old.series(name)) - paths(new.series(name))
+
+
 def test_a_newer_or_unfinished_run_is_refused(tmp_path):
     shutil.copytree(FOLDERS[0], tmp_path, dirs_exist_ok=True)
     (tmp_path / "run.json").write_text(json.dumps({"format_version": FORMAT_VERSION + 1}))
