@@ -43,10 +43,14 @@ class Settings:
     """The path of the published adjusted series, which are matched by name."""
     evidence: str = ""
     """What the review page recorded of the evidence when the decision was made."""
+    country: str | None = None
+    """Whose holidays to allow for, such as TR or DE-BY."""
+    remedies: bool = False
+    """Whether to try changes to the X-13 spec of a series that is queued for a fault in its adjustment."""
 
     def __post_init__(self) -> None:
         choose("kind", self.kind, None, "raw", "si", "adjusted")
-        choose("calendar", self.calendar, "auto", "none")
+        choose("calendar", self.calendar, "auto", "stock", "none")
         choose("detrend", self.detrend, None, "x13", "stl", "difference", "none")
         choose("mode", self.mode, "auto", "additive", "multiplicative")
         choose("estimator", self.estimator, "reml", "ml")
@@ -62,6 +66,10 @@ class Settings:
         object.__setattr__(self, "order", _order(self.order))
         if not isinstance(self.evidence, str):
             raise InputError(f"evidence must be text, got {self.evidence!r}")
+        if not isinstance(self.country, str | None):
+            raise InputError(f"country must be a code such as 'TR' or 'DE-BY', got {self.country!r}")
+        if not isinstance(self.remedies, bool):
+            raise InputError(f"remedies must be true or false, got {self.remedies!r}")
         for name in ("regressors", "adjusted"):
             if not isinstance(path := getattr(self, name), str | Path | None):
                 raise InputError(f"{name} must be the path of a file, got {type(path).__name__}")
@@ -87,6 +95,8 @@ class ReadOptions:
     zero: tuple[str, ...] = ()
     fiscal_year: str | None = None
     """Whether a fiscal year is named for the calendar year that it "starts" or "ends" in."""
+    pair: str | None = None
+    """RAW=ADJUSTED: patterns for the names of raw and adjusted series in one input, such as ``*=*_SA``."""
 
     def __post_init__(self) -> None:
         choose("layout", self.layout, None, "wide", "long", "transposed")
@@ -99,7 +109,7 @@ class ReadOptions:
             raise InputError(f"{both[0]!r} cannot be in both missing and zero")
         if self.period is not None and (self.period not in range(2, MAX_PERIOD + 1) or isinstance(self.period, float)):
             raise InputError(f"period must be a whole number from 2 to {MAX_PERIOD}, got {self.period!r}")
-        for name in ("sheet", "date_column", "value_column", "encoding"):
+        for name in ("sheet", "date_column", "value_column", "encoding", "pair"):
             if not isinstance(getattr(self, name), str | None):
                 raise InputError(f"{name} must be text, got {getattr(self, name)!r}")
         if self.name_columns is not None:

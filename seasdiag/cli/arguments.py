@@ -37,8 +37,10 @@ Period = Annotated[int | None, _option(_TEST, "N", "Seasons in a cycle, if the d
 Span = Annotated[str | None, _option(_TEST, "START:END", "Such as 2010-01:2019-12, or 2015: for no end.")]
 Alpha = Annotated[float | None, _option(_TEST, "LEVEL", "The level of the verdict (default: 0.01).")]
 CalendarEffects = Annotated[
-    str | None, _option(_TEST, "auto|none", "Whether to look for trading-day, leap-year and Easter effects.")
+    str | None, _option(_TEST, "auto|stock|none", "The calendar effects to look for: of flows (default), or of stocks.")
 ]
+Country = Annotated[str | None, _option(_TEST, "CODE", "Whose holidays to allow for, such as TR or DE-BY.")]
+Pair = Annotated[str | None, _option(_TEST, "RAW=ADJUSTED", "Names that pair up in one input, such as '*=*_SA'.")]
 Regressors = Annotated[Path | None, _option(_TEST, "FILE", "A dated table of your own calendar regressors.")]
 Sheet = Annotated[str | None, _option(_READ, "NAME", "The one sheet to read.")]
 Layout = Annotated[str | None, _option(_READ, "LAYOUT", "wide, long or transposed.")]
@@ -77,8 +79,13 @@ def run(
     span: Span = None,
     alpha: Alpha = None,
     calendar: CalendarEffects = None,
+    country: Country = None,
     regressors: Regressors = None,
     adjusted: Annotated[Path | None, _option(_TEST, "FILE", "The published adjusted series, by name.")] = None,
+    pair: Pair = None,
+    remedies: Annotated[
+        bool | None, _option(_RUN, "", "Try changes to the X-13 spec of each faulty adjustment.", "--remedies")
+    ] = None,
     order: Annotated[str | None, _option(_TEST, "q,Q|auto", "The modified F's error model (default: 1,1).")] = None,
     estimator: Annotated[str | None, _option(_TEST, "reml|ml", "How to fit it (default: reml).")] = None,
     config: Configs = None,
@@ -119,6 +126,7 @@ def compare(
     span: Span = None,
     alpha: Alpha = None,
     calendar: CalendarEffects = None,
+    country: Country = None,
     regressors: Regressors = None,
     config: Configs = None,
     sheet: Sheet = None,
@@ -142,6 +150,7 @@ def inspect(
     inputs: Inputs,
     period: Period = None,
     span: Span = None,
+    pair: Pair = None,
     config: Configs = None,
     sheet: Sheet = None,
     layout: Layout = None,
