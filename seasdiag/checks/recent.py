@@ -5,10 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from seasdiag import stats
 from seasdiag.checks.check import Check, Column
 from seasdiag.checks.subject import Subject
-from seasdiag.stats.base import HypothesisTest
+from seasdiag.stats.base import FloatArray, HypothesisTest
 from seasdiag.stats.calibrated.evolution import RECENT_YEARS, Evolution, evolution
 from seasdiag.stats.calibrated.pattern import Pattern
 
@@ -18,10 +20,17 @@ class History:
     evolution: Evolution
     change_date: str | None
     years_since_change: float | None
+    change_effects: FloatArray | None = None
+    """Each season's effect after the latest break less its effect before, from up to five years on each side.
+
+    The first season of the year is first. The units are those of the tested series: logarithms unless it is additive.
+    """
+    change_margins: FloatArray | None = None
+    """Half the width of each one's 95% interval."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Lately(HypothesisTest):
+class RecentTest(HypothesisTest):
     """The calibrated test of the pattern from position ``start`` to the end."""
 
     start: int
@@ -31,17 +40,25 @@ class Lately(HypothesisTest):
     """The values are mostly equal, or move in steps, so the pattern's bounds are only a guide."""
 
 
+Lately = RecentTest
+
+
 def _history(subject: Subject) -> History:
     found = evolution(subject.main)
-    if found.change is None:
+    if found.change is None or found.change_effects is None or found.change_margins is None:
         return History(found, None, None)
-    return History(found, subject.calendar.label(found.change), (subject.length - found.change) / subject.period)
+    years = (subject.length - found.change) / subject.period
+    effects, margins = np.roll([found.change_effects, found.change_margins], subject.first_season - 1, axis=1)
+    return History(found, subject.calendar.label(found.change), years, effects, margins)
 
 
 def _history_estimates(history: History, subject: Subject) -> dict[str, Any]:
     found, label = history.evolution, subject.calendar.label
     sizes = {"dates": [label(int(centre)) for centre in found.sizes.centres]} | vars(found.sizes)
-    return {"history": {"held_since": label(found.held_since), "drifts": found.drifts, "sizes": sizes}}
+    record = {"held_since": label(found.held_since), "drifts": found.drifts, "sizes": sizes}
+    if history.change_date:
+        record |= {"change_effects": history.change_effects, "change_margins": history.change_margins}
+    return {"history": record}
 
 
 def _recent_start(subject: Subject) -> int:
@@ -53,7 +70,7 @@ def _held_start(subject: Subject) -> int:
     return HISTORY.of(subject).evolution.held_since if subject.main.fit else 0
 
 
-def _lately(subject: Subject, start: int) -> Lately:
+def _test_since(subject: Subject, start: int) -> RecentTest:
     """A pattern of a few years is tested against the noise of the last ten, which it could not measure alone."""
     first = max(subject.length - RECENT_YEARS * subject.period, 0)
     test: stats.CalibratedTest
@@ -63,7 +80,7 @@ def _lately(subject: Subject, start: int) -> Lately:
         test = subject.calibrated(start)
     else:
         test = subject.calibrated(first, since=start)
-    return Lately(
+    return RecentTest(
         statistic=test.statistic,
         pvalue=test.pvalue,
         df=test.df,
@@ -75,9 +92,9 @@ def _lately(subject: Subject, start: int) -> Lately:
     )
 
 
-def _held(subject: Subject) -> Lately:
+def _held(subject: Subject) -> RecentTest:
     start = _held_start(subject)
-    return RECENT.of(subject) if start == _recent_start(subject) else _lately(subject, start)
+    return RECENT.of(subject) if start == _recent_start(subject) else _test_since(subject, start)
 
 
 HISTORY: Check[History] = Check(
@@ -92,11 +109,11 @@ HISTORY: Check[History] = Check(
     ),
     estimates=_history_estimates,
 )
-RECENT: Check[Lately] = Check(
+RECENT: Check[RecentTest] = Check(
     key="recent",
     title="Calibrated test, recent years",
     null="There is no pattern in the last ten years, or since an abrupt change within them.",
-    run=lambda subject: _lately(subject, _recent_start(subject)),
+    run=lambda subject: _test_since(subject, _recent_start(subject)),
     columns=(
         Column(
             "p_recent",
@@ -106,7 +123,7 @@ RECENT: Check[Lately] = Check(
     ),
     span=lambda subject: (_recent_start(subject), subject.length),
 )
-HELD: Check[Lately] = Check(
+HELD: Check[RecentTest] = Check(
     key="held",
     title="Calibrated test, for the advice",
     null="There is no pattern in the years over which today's state has held.",

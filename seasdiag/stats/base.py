@@ -63,6 +63,15 @@ def chi2_test(statistic: float, df: float, null: str) -> HypothesisTest:
     return HypothesisTest(statistic=float(statistic), pvalue=pvalue, df=(float(df),), null=null)
 
 
+def harmonic_mean_pvalue(pvalues: ArrayLike, weights: ArrayLike) -> float:
+    """The weighted harmonic mean ``1 / sum(w / p)`` of dependent p-values (Wilson 2019), at most 1.
+
+    With weights that sum to one it is close to a valid p-value in the tail. A group of tests whose weights sum to less
+    gets its p-value on the scale of the whole family.
+    """
+    return min(1 / float(np.sum(np.divide(weights, pvalues))), 1.0)
+
+
 def welch_james_test(wald: float, rank: int, shares: FloatArray, df: ArrayLike, null: str) -> HypothesisTest:
     """The scaled F with the mean and variance of a Wald statistic in which each group's variance is estimated.
 

@@ -70,7 +70,7 @@ def with_repeats_left_in(fit: Fit) -> Fit:
     times = np.array(fit.events, dtype=int) % len(fit.problem.values)
     years_apart = np.abs(times[:, None] - times) / fit.problem.period
     repeats = np.isin(years_apart, (1, 2)).any(axis=1)
-    return fit.but(events=tuple(np.array(fit.events)[~repeats].tolist())) if repeats.any() else fit
+    return fit.refit(events=tuple(np.array(fit.events)[~repeats].tolist())) if repeats.any() else fit
 
 
 def local_scale(errors: FloatArray, period: int) -> FloatArray:

@@ -10,10 +10,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+from scipy import linalg, special
 
 from seasdiag.stats.base import FloatArray
 from seasdiag.stats.calibrated.pattern import COVERAGE
+from seasdiag.stats.calibrated.season_variances import SeasonVariances
 from seasdiag.stats.calibrated.seasonal_regression import Fit, harmonics
 from seasdiag.stats.calibrated.seasonality import CalibratedTest
 from seasdiag.stats.calibrated.shapes import Evidence
@@ -63,6 +64,10 @@ class Evolution:
     """Its root mean square, in standard deviations of the innovations."""
     drifts: bool
     sizes: Sizes
+    change_effects: FloatArray | None = None
+    """Each season's effect after that change less its effect before, the season of the first value first."""
+    change_margins: FloatArray | None = None
+    """Half the width of each one's 95% interval."""
 
 
 def evolution(test: CalibratedTest) -> Evolution:
@@ -83,15 +88,18 @@ def evolution(test: CalibratedTest) -> Evolution:
         if account.drift_odds > _DRIFT_ODDS and length - years * period > since:
             since = length - years * period
             account = _Account.of(values[since:], weights[since:], period)
-    size = _jump(values, weights, period, start) if start else 0.0
     unit = test.scale * np.sqrt(fit.in_time.variance)
-    return Evolution(since, start or None, size, bool(drifts), _sizes(values, weights, fit, unit, start))
+    sizes = _sizes(values, weights, fit, unit, start)
+    if not start:
+        return Evolution(since, None, 0.0, bool(drifts), sizes)
+    size, effects, margins = _jump(values, weights, fit, start)
+    return Evolution(since, start, size, bool(drifts), sizes, unit * effects, unit * margins)
 
 
 def _confirmed(fit: Fit, position: int) -> bool:
     """In a short series a jump inflates the fitted noise, and so hides itself until it is in the model."""
     try:
-        pvalue = Evidence(fit.but(split=position)).any_pattern()[1]
+        pvalue = Evidence(fit.refit(split=position)).any_pattern()[1]
     except np.linalg.LinAlgError:
         return False
     return pvalue < _JUMP_LEVEL * fit.problem.period / len(fit.problem.values)
@@ -102,7 +110,7 @@ def _without_recurring_events(fit: Fit) -> Fit:
     period, count = fit.problem.period, len(fit.events)
     signs = dict(zip(fit.events, np.sign(fit.solution.coefficients[:count]).tolist(), strict=True))
     single = tuple(e for e, sign in signs.items() if sign not in (signs.get(e - period), signs.get(e + period)))
-    return fit if single == fit.events else fit.but(events=single)
+    return fit if single == fit.events else fit.refit(events=single)
 
 
 def innovations(fit: Fit) -> tuple[FloatArray, FloatArray]:
@@ -113,7 +121,13 @@ def innovations(fit: Fit) -> tuple[FloatArray, FloatArray]:
     usable[: len(fit.filter.start_up)] = False
     pattern = fit.filter.settled(problem.pattern_columns[: problem.period] @ solution.coefficients[tested:])
     values = (solution.residuals * fit.deviations + pattern[problem.seasons]) / np.sqrt(solution.variance)
-    return values, usable / fit.scales**2 / fit.season_variances.expected()[problem.seasons]
+    weights, period, seasons = usable / fit.scales**2, problem.period, problem.seasons
+    # A season whose effect has changed would look noisy about its mean, so its variance is taken from its differences
+    # from year to year. Successive differences carry two thirds of a degree of freedom each.
+    both = weights[period:] * weights[:-period] / np.maximum(weights[period:] + weights[:-period], 1e-300)
+    squares = np.bincount(seasons[period:], both * (values[period:] - values[:-period]) ** 2, period) + 1e-300
+    df = np.maximum(np.bincount(seasons[period:], both > 0, period) * 2 / 3, 0.1)
+    return values, weights / SeasonVariances.of(squares, df).expected()[seasons]
 
 
 @dataclass(frozen=True)
@@ -170,13 +184,28 @@ def _means(values: FloatArray, weights: FloatArray, period: int, start: int, sto
     return np.bincount(seasons, own * values[start:stop], period) / totals, 1 / totals
 
 
-def _jump(values: FloatArray, weights: FloatArray, period: int, position: int) -> float:
-    reach = WINDOW_YEARS * period
-    before, noise = _means(values, weights, period, max(position - reach, 0), position)
-    after, more_noise = _means(values, weights, period, position, min(position + reach, len(values)))
+def _jump(values: FloatArray, weights: FloatArray, fit: Fit, position: int) -> tuple[float, FloatArray, FloatArray]:
+    """The size of a break in the innovations, and the change of each season's effect with its margin."""
+    period = fit.problem.period
+    start, stop = max(position - WINDOW_YEARS * period, 0), min(position + WINDOW_YEARS * period, len(values))
+    before, noise = _means(values, weights, period, start, position)
+    after, more_noise = _means(values, weights, period, position, stop)
     precisions = 1 / (noise + more_noise)
     change = np.average((after - before) ** 2, weights=precisions)
-    return float(np.sqrt(max(change - 1 / precisions.mean(), 0)))
+    times = np.arange(start, stop)
+    errors = values[times] - np.where(times < position, before[times % period], after[times % period])
+    df = max(int((weights[times] > 0).sum()) - 2 * period, 1)
+    to_effects = harmonics(period) @ _to_coefficients(fit)
+    variances = to_effects**2 @ (1 / precisions) * (weights[times] @ errors**2) / df
+    margins = special.stdtrit(df, (1 + COVERAGE) / 2) * np.sqrt(variances)
+    return float(np.sqrt(max(change - 1 / precisions.mean(), 0))), to_effects @ (after - before), margins
+
+
+def _to_coefficients(fit: Fit) -> FloatArray:
+    """The matrix that turns the seasonal means of the innovations into the coefficients of the harmonics."""
+    period = fit.problem.period
+    pulse = Filter(fit.filter.denominator, fit.filter.numerator).settled(np.eye(period)[0])
+    return harmonics(period).T @ linalg.circulant(pulse)
 
 
 def _sizes(values: FloatArray, weights: FloatArray, fit: Fit, unit: float, change: int) -> Sizes:
@@ -190,8 +219,7 @@ def _sizes(values: FloatArray, weights: FloatArray, fit: Fit, unit: float, chang
     if spans[-1][1] < length:
         spans.append((change, length))
     means, variances = np.swapaxes([_means(values, weights, period, *span) for span in spans], 0, 1)
-    pulse = Filter(fit.filter.denominator, fit.filter.numerator).settled(np.eye(period)[0])
-    back = harmonics(period).T @ pulse[np.subtract.outer(np.arange(period), np.arange(period))]
+    back = _to_coefficients(fit)
     signal, margins = _squares(back, means, variances)
     lows = signal - margins
     if period > 4:  # the yearly wave is often poorly known, and the pattern is at least as large as the rest of it

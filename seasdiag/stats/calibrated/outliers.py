@@ -80,7 +80,7 @@ def additions(fit: Fit, most: int) -> tuple[int, ...]:
     return tuple(found)
 
 
-def that_hold(fit: Fit) -> tuple[int, ...]:
+def significant(fit: Fit) -> tuple[int, ...]:
     """The fit's events, without the weakest and then the next weakest, until all pass or half have gone."""
     events, count, length = np.array(fit.events), len(fit.events), len(fit.problem.values)
     sizes, covariance = fit.solution.coefficients[:count], fit.solution.covariance[:count, :count]

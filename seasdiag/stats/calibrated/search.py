@@ -24,12 +24,12 @@ def search(fit: Fit, offered: Sequence[Regressors]) -> Fit:
         fit = reweighted(with_effects(fit, offered))
         room = min(batch, most - len(fit.events), fit.df // 2 - 1)
         if room > 0 and (found := outliers.additions(fit, room)):
-            fit = fit.but(events=(*fit.events, *found))
+            fit = fit.refit(events=(*fit.events, *found))
         if fit is before:
             break
     tried = fit
-    while fit.events and (kept := outliers.that_hold(fit)) != fit.events:
-        fit = fit.but(events=kept)
+    while fit.events and (kept := outliers.significant(fit)) != fit.events:
+        fit = fit.refit(events=kept)
     if fit is not tried:
         fit = with_effects(fit, offered)
     return reweighted(fit, noise_only=True) if fit.weighting or fit is not tried else fit
@@ -38,21 +38,21 @@ def search(fit: Fit, offered: Sequence[Regressors]) -> Fit:
 def with_effects(fit: Fit, offered: Sequence[Regressors]) -> Fit:
     """A new effect must also explain more than one outlier would, or a shock in April 2020 would pass for Easter."""
     chosen = effects.select(fit, offered)
-    whole = fit if chosen == fit.effects else fit.but(effects=chosen)
+    whole = fit if chosen == fit.effects else fit.refit(effects=chosen)
     for effect in chosen:
         if not effect.required and effect.name not in {each.name for each in fit.effects}:
             rest = tuple(each for each in whole.effects if each is not effect)
-            without = fit if rest == fit.effects else fit.but(effects=rest)
+            without = fit if rest == fit.effects else fit.refit(effects=rest)
             if rival := outliers.additions(without, 1):
                 likelihood = whole.best.log_likelihood - len(effect.terms) + 0.5
-                if likelihood < without.but(events=(*fit.events, *rival)).best.log_likelihood:
+                if likelihood < without.refit(events=(*fit.events, *rival)).best.log_likelihood:
                     whole = without
     return whole
 
 
 def reweighted(fit: Fit, *, noise_only: bool = False) -> Fit:
     weighting = volatility.weighting(fit, noise_only=noise_only)
-    return fit if _alike(weighting, fit.weighting) else fit.but(weighting=weighting)
+    return fit if _alike(weighting, fit.weighting) else fit.refit(weighting=weighting)
 
 
 def _alike(one: Weighting | None, other: Weighting | None) -> bool:

@@ -93,9 +93,11 @@ class Fit:
     starts: tuple[int, ...] = ()
     """For each family, the candidate from which to climb."""
 
-    def but(self, **changes: Any) -> Fit:
+    def refit(self, **changes: Any) -> Fit:
         """Another model for the same series."""
         return replace(self, starts=tuple(each.candidate for each in self.regressions), **changes)
+
+    but = refit
 
     @cached_property
     def exposure(self) -> FloatArray:

@@ -143,7 +143,7 @@ def _centrings(fit: Fit) -> list[Fit]:
         if effect.name == EASTER:
             means = np.bincount(seasons, effect.columns[:, 0]) / np.bincount(seasons)
             centred = replace(effect, columns=effect.columns - means[seasons, None])
-            fits.append(fit.but(effects=tuple(centred if each is effect else each for each in fit.effects)))
+            fits.append(fit.refit(effects=tuple(centred if each is effect else each for each in fit.effects)))
     return fits
 
 
@@ -159,7 +159,7 @@ def pattern_change(test: CalibratedTest, split: int) -> HypothesisTest:
         if np.bincount(problem.seasons[part], usable[part], problem.period).min() < 1:
             raise Untestable("outliers take up every value of a season in the earlier or the later years")
     try:
-        fit = first.but(split=split)
+        fit = first.refit(split=split)
         if fit.solution.variance < ROUNDING**2:
             raise Untestable("the pattern repeats exactly within the earlier and within the later years")
         statistic, pvalue = shapes.Evidence(fit, unusual=test.unusual).any_pattern()
