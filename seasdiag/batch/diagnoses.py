@@ -77,6 +77,10 @@ class Diagnoses:
         names = ", ".join(self.gone[:10]) + ", ..." * (len(self.gone) > 10)
         return [f"{len(self.gone)} series of the previous run are missing: {names}"] if self.gone else []
 
+    def as_previous(self) -> Previous:
+        """What a later run needs of this one."""
+        return Previous.of(self.rows, vars(self.settings), self.overrides)
+
     def packed(self, index: int) -> tuple[bytes, dict[str, Any]]:
         """A diagnosis as :func:`unpack` takes it."""
         start, size = self._extents[index]
