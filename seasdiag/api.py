@@ -108,7 +108,7 @@ def _attached(
 
 def _previous(run: str | Path | Batch | None) -> Previous | None:
     if isinstance(run, Batch):
-        return Previous.of(run.rows, vars(run.settings), run.overrides)
+        return run.as_previous()
     return None if run is None else stored.previous_run(Path(run))
 
 
