@@ -22,7 +22,8 @@ class Calendar:
     """Where a series starts, and how its points fall into seasons and years.
 
     A "year" is one cycle of ``period`` points. When that is not a calendar year (daily data with period 7),
-    ``labels`` holds the ISO date of every point. Arrays without dates start in year 1.
+    ``labels`` holds the ISO date of every point. Weekly series have such labels too, but their years are calendar
+    years, each with the weeks 1 to 52. Arrays without dates start in year 1.
     """
 
     period: int
@@ -31,6 +32,18 @@ class Calendar:
     labels: tuple[str, ...] | None = None
     true_dates: bool = True
     """False when the labels do not tell the days that a point covers, as with fiscal quarters or a made-up start."""
+    week_start: int | None = None
+    """For a weekly series, the weekday on which its weeks begin, from 0 for Monday."""
+
+    @property
+    def is_weekly(self) -> bool:
+        """Whether the seasons are the weeks of the calendar year."""
+        return self.week_start is not None
+
+    @property
+    def knows_days(self) -> bool:
+        """Whether :meth:`days` can tell the days that each point covers."""
+        return self.is_dated or (self.is_weekly and self.true_dates and 1600 <= self.first_year <= 2300)
 
     @property
     def is_dated(self) -> bool:
@@ -51,11 +64,39 @@ class Calendar:
             return f"{year:04d}-{season + 1:02d}"
         return f"{year:04d}-{_SEASON_LETTERS.get(self.period, 'P')}{season + 1}"
 
+    def days(self, length: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The days that the first ``length`` points cover, for a calendar that ``knows_days``.
+
+        Parameters
+        ----------
+        length : int
+            It may reach beyond the end of the series.
+
+        Returns
+        -------
+        starts, stops : ndarray
+            Each point's first day, and the day after its last, counted from 1 January 1970.
+
+        Examples
+        --------
+        >>> Calendar(4, 1970).days(2)
+        (array([ 0, 90]), array([ 90, 181]))
+        """
+        years, seasons = np.divmod(self.ordinal + np.arange(length), self.period)
+        if self.week_start is None:
+            months = (years - 1970) * 12 + (seasons + np.array([[0], [1]])) * (12 // self.period)
+            starts, stops = months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+            return starts, stops
+        # Week 1 is the first that has four days in the year, so it holds 4 January. Day 0 was a Thursday.
+        fourth = (years - 1970).astype("datetime64[Y]").astype("datetime64[D]").astype(np.int64) + 3
+        starts = fourth - (fourth + 3 - self.week_start) % 7 + 7 * seasons
+        return starts, starts + 7
+
     def season_names(self) -> list[str]:
         """A short name for each season, the first of the year first."""
         if self.labels is None and self.period == 12:
             return list(calendar.month_abbr[1:])
-        letter = _SEASON_LETTERS.get(self.period, "P") if self.labels is None else "P"
+        letter = _SEASON_LETTERS.get(self.period, "P") if self.labels is None else "W" if self.is_weekly else "P"
         return [f"{letter}{season + 1}" for season in range(self.period)]
 
     def window(self, start: int, stop: int) -> Calendar:
@@ -122,6 +163,8 @@ class Series:
     run_diagnostics: tuple[RunDiagnostic, ...] = ()
     regressors: tuple[tuple[str, FloatArray], ...] = ()
     """The office's own calendar regressors by name, aligned with ``values``."""
+    namesakes: tuple[str, ...] = ()
+    """Where several series of the input share a name: all their numbered names, this one's included."""
 
     def window(self, start: int, stop: int) -> Series:
         """The points from ``start`` up to, and not including, ``stop``."""

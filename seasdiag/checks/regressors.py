@@ -4,17 +4,40 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from seasdiag.calendars.regressors import regressors_for
+from seasdiag.dates.countries import country_code
 from seasdiag.series import Series
 from seasdiag.settings import Settings
-from seasdiag.stats import Regressors, calendar_regressors
+from seasdiag.stats import Regressors
+
+
+def from_calendar(series: Series, settings: Settings, ahead: int = 0) -> tuple[Regressors, ...]:
+    """The effects that follow from the dates, ``--calendar`` and ``--country``, in each of their forms.
+
+    Parameters
+    ----------
+    series : Series
+    settings : Settings
+    ahead : int
+        Further rows after the end of the series, as for forecasts. They do not change the earlier rows.
+
+    Returns
+    -------
+    tuple of Regressors
+        Empty if the search is turned off or the days are not known.
+    """
+    if settings.calendar == "none" or not series.calendar.knows_days:
+        return ()
+    country = country_code(settings.country) if settings.country else None
+    return regressors_for(series.calendar, len(series.values), country, settings.calendar == "stock", ahead)
 
 
 def offered(series: Series, settings: Settings) -> tuple[Regressors, ...]:
-    """With the search turned off, the office's own regressors are taken out whatever the data show."""
-    calendar, search = series.calendar, settings.calendar == "auto"
-    usual: tuple[Regressors, ...] = ()
-    if search and calendar.is_dated:
-        usual = calendar_regressors(calendar.first_year, calendar.first_season, len(series.values), calendar.period)
+    """The office's own regressors, and then those of :func:`from_calendar`.
+
+    With the search turned off, the office's own are taken out whatever the data show.
+    """
+    search, usual = settings.calendar != "none", from_calendar(series, settings)
     taken = {each.name for each in usual}
     own = [
         Regressors.own(f"{name} (own)" if name in taken else name, values, required=not search)
@@ -25,8 +48,8 @@ def offered(series: Series, settings: Settings) -> tuple[Regressors, ...]:
 
 def notes(series: Series, settings: Settings, kept: Iterable[str]) -> Iterator[str]:
     """On what could not be looked for, and on regressors that were given and not used."""
-    search, names = settings.calendar == "auto", set(kept)
-    if search and not series.calendar.is_dated:
+    search, names = settings.calendar != "none", set(kept)
+    if search and not series.calendar.knows_days:
         cause = (
             "the true dates are not known" if series.calendar.period in (4, 12) else "the seasons are not dated months"
         )

@@ -1,10 +1,10 @@
-"""Trading-day, leap-year and Easter regressors for flows, defined as in X-13ARIMA-SEATS."""
+"""Trading-day, leap-year and Easter regressors for flows and stocks, defined as in X-13ARIMA-SEATS."""
 
 from __future__ import annotations
 
 import datetime as dt
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from dateutil.easter import easter
@@ -13,7 +13,9 @@ from seasdiag.stats.base import FloatArray
 
 TRADING_DAYS, LEAP_YEAR, EASTER = "trading days", "leap year", "Easter"
 EASTER_WINDOWS = (1, 8, 15)
-_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+WEEKDAY, WORKING_DAY, HOLIDAY = "weekday", "working day", "public holiday"
+"""Terms of trading days: X-13's one contrast, the working days net of holidays, and the working days lost to them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,17 @@ class Regressors:
     """Times by terms."""
     required: bool = False
     """Kept whether or not the data show an effect."""
+    holiday: bool = False
+    """It counts holidays, whose mean in each season can be taken over the long run or over the span."""
+    group: str = ""
+    """The effects of one group share one level when they are chosen. Otherwise each name has a level of its own."""
+    x13: str = ""
+    """X-13's name for the same columns, such as ``easter[8]``, if it has them built in."""
+
+    def __post_init__(self) -> None:
+        columns = np.asarray(self.columns).view()
+        columns.flags.writeable = False  # they are cached, and shared between series
+        object.__setattr__(self, "columns", columns)
 
     @classmethod
     def own(cls, name: str, values: FloatArray, *, required: bool = False) -> Regressors:
@@ -33,12 +46,42 @@ class Regressors:
         return cls(name, (name,), np.asarray(values, dtype=float)[:, None], required)
 
     def window(self, start: int, stop: int | None = None) -> Regressors:
-        return Regressors(self.name, self.terms, self.columns[start:stop], self.required)
+        """The rows from ``start`` up to, and not including, ``stop``."""
+        return replace(self, columns=self.columns[start:stop])
 
 
 @functools.lru_cache(maxsize=64)
-def calendar_regressors(first_year: int, first_season: int, length: int, period: int) -> tuple[Regressors, ...]:
-    """Every effect that is looked for. Each has a long-run mean of zero in every season, so it holds no pattern."""
+def calendar_regressors(
+    first_year: int, first_season: int, length: int, period: int, stock: bool = False
+) -> tuple[Regressors, ...]:
+    """X-13's calendar effects. Each has a long-run mean of zero in every season, so it holds no pattern.
+
+    Parameters
+    ----------
+    first_year, first_season : int
+        The date of the first value. Seasons count from 1.
+    length : int
+        The number of values.
+    period : int
+        Seasons in a year. It must divide 12.
+    stock : bool
+        The values are measured on the last day of each period. Such a series has no leap-year effect.
+
+    Returns
+    -------
+    tuple of Regressors
+        Trading days with one contrast and with six, the leap year, and Easter with three windows. Their columns
+        cannot be written to.
+
+    References
+    ----------
+    US Census Bureau, X-13ARIMA-SEATS Reference Manual; Findley and Monsell (2009) for stocks.
+
+    Examples
+    --------
+    >>> [each.x13 for each in calendar_regressors(2020, 1, 24, 12)]
+    ['td1nolpyear', 'tdnolpyear', 'lpyear', 'easter[1]', 'easter[8]', 'easter[15]']
+    """
     if period < 2 or 12 % period:
         raise ValueError(f"the seasons must be runs of whole months, and period {period} does not give that")
     step = 12 // period
@@ -47,20 +90,29 @@ def calendar_regressors(first_year: int, first_season: int, length: int, period:
     years, month = np.divmod(months[:-1], 12)
 
     def by_season(monthly: FloatArray) -> FloatArray:
-        return monthly.reshape(length, step, -1).sum(axis=1).astype(float)
+        table = monthly.reshape(length, step, -1).astype(float)
+        return table[:, -1] if stock else table.sum(axis=1)
 
-    days = np.diff((starts[:, None] + 9 - np.arange(7)) // 7, axis=0)  # Monday first; day 0 was a Thursday
+    if stock:
+        days = 1 * ((starts[1:, None] + 2) % 7 == np.arange(7))  # the last day's weekday; day 0 was a Thursday
+        weights, names = [-0.6, -0.2, 0.2, 0.6, 1, 0], ("tdstock1coef[31]", "tdstock[31]")
+    else:
+        days = np.diff((starts[:, None] + 9 - np.arange(7)) // 7, axis=0)  # how many of each weekday, Monday first
+        weights, names = [1, 1, 1, 1, 1, -2.5], ("td1nolpyear", "tdnolpyear")
     contrasts = by_season(days[:, :6] - days[:, 6:])
     found = [
-        Regressors(TRADING_DAYS, ("weekday",), contrasts @ np.array([[1, 1, 1, 1, 1, -2.5]]).T),
-        Regressors(TRADING_DAYS, _WEEKDAYS, contrasts),
-        Regressors(LEAP_YEAR, ("leap day",), by_season(np.where(month == 1, np.diff(starts) - 28.25, 0))),
+        Regressors(TRADING_DAYS, (WEEKDAY,), contrasts @ np.array([weights]).T, x13=names[0]),
+        Regressors(TRADING_DAYS, WEEKDAYS[:6], contrasts, x13=names[1]),
     ]
+    if not stock:
+        leap_days = by_season(np.where(month == 1, np.diff(starts) - 28.25, 0))
+        found.append(Regressors(LEAP_YEAR, ("leap day",), leap_days, x13="lpyear"))
     for window in EASTER_WINDOWS:
         march = _march_shares(int(years[0]), int(years[-1]) + 1, window)[years - years[0]]
-        excess = (march - _march_shares(1600, 2100, window).mean()) * ((month == 2) * 1.0 - (month == 3))
+        excess = (march - _march_shares(1600, 2100, window).mean()) * ((month == 2) * 1.0 - (month == 3) * (not stock))
         term = "the day before Easter" if window == 1 else f"the {window} days before Easter"
-        found.append(Regressors(EASTER, (term,), by_season(excess)))
+        name = f"easter{'stock' * stock}[{window}]"
+        found.append(Regressors(EASTER, (term,), by_season(excess), holiday=True, x13=name))
     return tuple(found)
 
 

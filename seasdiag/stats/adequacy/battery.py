@@ -15,7 +15,7 @@ from seasdiag.stats.adequacy import drift, remnants
 from seasdiag.stats.adequacy.one_step import Errors, with_repeats_left_in
 from seasdiag.stats.adequacy.remnants import Remnant, SeasonalRemnant
 from seasdiag.stats.base import FloatArray, HypothesisTest, as_series
-from seasdiag.stats.calendar_effects import TRADING_DAYS, Regressors
+from seasdiag.stats.calendar_effects import TRADING_DAYS, WEEKDAYS, Regressors
 from seasdiag.stats.calibrated.seasonal_regression import Fit
 from seasdiag.stats.calibrated.seasonality import CalibratedTest, calibrated_seasonality
 
@@ -35,7 +35,7 @@ NULLS = {
     "new": drift.NOT_NEW,
     "quarters": "The adjusted series has no seasonal pattern when it is summed to quarters.",
     "trading_days": "No trading-day effect is left in the adjusted series.",
-    "holidays": "No effect of Easter, of leap years or of the office's own regressors is left in the adjusted series.",
+    "holidays": "No effect of moving feasts, leap years or the office's own regressors is left in the adjusted series.",
     "all": "Neither seasonality nor a calendar effect is left in the adjusted series.",
 }
 
@@ -52,9 +52,21 @@ class SeasonalFinding:
     """Over the latest years."""
 
 
+@dataclass(frozen=True)
+class CalendarPart:
+    """One weekday or one window of an effect that is left, in the units of the series."""
+
+    name: str
+    """A weekday, "weekday", "working day", "public holiday", "leap day", or a window in words."""
+    effect: float
+    """What one more such day adds to a period, or what the whole window does."""
+    margin: float
+    """The half-width of the 95% interval."""
+
+
 @dataclass(frozen=True, eq=False)
 class CalendarFinding:
-    """``pvalue`` is on the scale of the whole battery. ``name`` and ``terms`` are those of the clearest effect."""
+    """``pvalue`` is on the scale of the whole battery. The other fields describe the clearest effect."""
 
     pvalue: float
     test: str
@@ -62,6 +74,12 @@ class CalendarFinding:
     terms: tuple[str, ...]
     now: Remnant | None
     """Over the last eight years."""
+    parts: tuple[CalendarPart, ...] = ()
+    """Each term, with Sunday beside the six other days. They are of the whole span if ``now`` is None."""
+    at_fault: tuple[str, ...] = ()
+    """The names of the parts whose intervals leave out zero, the clearest first; or else of the clearest alone."""
+    x13: str = ""
+    """X-13's name for the regressors, if it has them built in."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -238,8 +256,25 @@ class _Battery:
         return SeasonalFinding(pvalue, key, pattern, now)
 
     def calendar_finding(self, pvalue: float, key: str) -> CalendarFinding:
-        effect, now = self.clearest[key], None
-        with suppress(Untestable):
-            errors = Errors.of(self.leaving_in(effect.name), RECENT_YEARS)
-            now = remnants.calendar_remnant(errors, effect, self.whole.scale)
-        return CalendarFinding(pvalue, key, effect.name, effect.terms, now)
+        effect, now, parts = self.clearest[key], None, []
+        for years in (RECENT_YEARS, None):
+            with suppress(Untestable):
+                errors = Errors.of(self.leaving_in(effect.name), years)
+                remnant = remnants.calendar_remnant(errors, effect, self.whole.scale)
+                now, parts = remnant if years else None, self.calendar_parts(errors, effect, remnant)
+                break
+        ranked = sorted(parts, key=lambda part: -abs(part.effect) / part.margin)
+        at_fault = tuple(
+            part.name for part in [each for each in ranked if abs(each.effect) > each.margin] or ranked[:1]
+        )
+        return CalendarFinding(pvalue, key, effect.name, effect.terms, now, tuple(parts), at_fault, effect.x13)
+
+    def calendar_parts(self, errors: Errors, effect: Regressors, remnant: Remnant) -> list[CalendarPart]:
+        parts = list(map(CalendarPart, effect.terms, remnant.effects.tolist(), remnant.margins.tolist()))
+        if effect.terms[:6] == WEEKDAYS[:6]:  # Sunday has no term, until the days are set against Monday instead
+            columns = effect.columns.copy()
+            columns[:, :6] -= effect.columns[:, :1]
+            columns[:, 0] = -effect.columns[:, 0]
+            other = remnants.calendar_remnant(errors, replace(effect, columns=columns), self.whole.scale)
+            parts.insert(6, CalendarPart(WEEKDAYS[6], float(other.effects[0]), float(other.margins[0])))
+        return parts

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import functools
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -14,7 +16,7 @@ from seasdiag.stats.calendar_effects import Regressors
 from seasdiag.stats.calibrated.seasonal_regression import Fit
 
 LEVEL = 0.01
-"""The chance that an effect is kept when there is none, shared among its alternatives."""
+"""The chance that an effect is kept when there is none, shared among its alternatives and its group."""
 
 
 @dataclass(frozen=True)
@@ -52,21 +54,26 @@ def select(fit: Fit, offered: Sequence[Regressors]) -> tuple[Regressors, ...]:
     for each in offered:
         names.setdefault(each.name, []).append(each)
 
-    def margin(effect: Regressors, others: list[int]) -> float:
+    rivals = Counter(each.group or each.name for each in offered)
+
+    @functools.cache
+    def margin(effect: Regressors, others: tuple[int, ...]) -> float:
         count, left = len(effect.terms), df - len(others) - len(effect.terms)
         chosen = [*others, *places[effect], -1]
         root, failed = lapack.dpotrf(gram.take(chosen, 0).take(chosen, 1), lower=1)
         if failed or left < max(df / 2, 4) or root.diagonal()[:-1].min() < 1e-4:
             return -np.inf
         gain = float((root[-1, -count - 1 : -1] ** 2).sum() / root[-1, -1] ** 2)
-        needed = special.fdtri(count, left, 1 - LEVEL / len(names[effect.name])) * count / left
+        needed = special.fdtri(count, left, 1 - LEVEL / rivals[effect.group or effect.name]) * count / left
         return np.inf if effect.required else float(np.log1p(gain) - np.log1p(needed))
 
     chosen = {each.name: each for each in fit.effects}
+    # The clearest effect goes first, so that another that falls on nearly the same days does not stand in for it.
+    in_turn = sorted(names.items(), key=lambda item: -max(margin(each, ()) for each in item[1]))
     for _ in range(3):
         before = dict(chosen)
-        for name, alternatives in sorted(names.items(), key=lambda item: not item[1][0].required):
-            others = [place for each in chosen.values() if each.name != name for place in places[each]]
+        for name, alternatives in in_turn:
+            others = tuple(sorted(place for each in chosen.values() if each.name != name for place in places[each]))
             margins = [margin(each, others) for each in alternatives]
             chosen.pop(name, None)
             if max(margins) > 0:
@@ -74,6 +81,23 @@ def select(fit: Fit, offered: Sequence[Regressors]) -> tuple[Regressors, ...]:
         if chosen == before:
             break
     return tuple(each for each in offered if chosen.get(each.name) is each)
+
+
+def centrings(fit: Fit) -> list[Fit]:
+    """The fit, and the same with its holidays centred on the span, if it has any.
+
+    A holiday's mean in each season belongs to the pattern, and can be taken over the long run or over the span. X-13
+    offers both. The choice is only a convention, so a pattern has to be significant under each.
+    """
+    if not any(each.holiday for each in fit.effects):
+        return [fit]
+    members = fit.problem.seasons == np.arange(fit.problem.period)[:, None]
+    averages = members / members.sum(axis=1, keepdims=True)
+    centred = (
+        replace(each, columns=each.columns - (averages @ each.columns)[fit.problem.seasons]) if each.holiday else each
+        for each in fit.effects
+    )
+    return [fit, fit.but(effects=tuple(centred))]
 
 
 def describe(fit: Fit, scale: float) -> tuple[CalendarEffect, ...]:

@@ -1,0 +1,186 @@
+"""The moving feasts: which a country keeps, on what dates, and the windows of days in which each may have an effect."""
+
+from __future__ import annotations
+
+import datetime as dt
+import functools
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from dateutil.easter import EASTER_ORTHODOX, EASTER_WESTERN, easter
+
+from seasdiag.calendars.national import YEARS, Holiday, nation
+from seasdiag.stats.calendar_effects import EASTER
+
+
+class Window(NamedTuple):
+    """The days from ``first`` to ``last``, both included, where the feast's first day is 0."""
+
+    first: int
+    last: int
+
+    @property
+    def length(self) -> int:
+        return self.last - self.first + 1
+
+
+Form = tuple[Window, ...]
+"""Windows that enter a model together."""
+
+_MONTHLY: tuple[Form, ...] = (
+    (Window(-21, -1),),
+    (Window(-7, -1),),
+    (Window(-7, 6),),
+    (Window(0, 2),),
+    (Window(0, 6),),
+    (Window(0, 20),),
+    (Window(-14, -1), Window(0, 6), Window(7, 20)),
+)
+_WEEKLY: tuple[Form, ...] = (
+    (Window(-7, -1),),
+    (Window(0, 0),),
+    (Window(0, 6),),
+    (Window(-7, -7), Window(0, 0), Window(7, 7)),
+    (Window(-14, -8), Window(-7, -1), Window(0, 6), Window(7, 13)),
+)
+_FAST: tuple[Form, ...] = ((Window(-30, -1),), (Window(-30, -16), Window(-15, -1)))
+_FAST_WORDS = {
+    Window(-30, -1): "the month of Ramadan",
+    Window(-30, -16): "the first half of Ramadan",
+    Window(-15, -1): "the second half of Ramadan",
+}
+
+
+@dataclass(frozen=True)
+class Feast:
+    """A feast that moves between months. Its dates are looked up by ``pattern``, or else counted from Easter."""
+
+    name: str
+    pattern: str
+    """Matches its English names in the ``holidays`` package."""
+    reference: str = ""
+    """The country whose dates stand in for the years that another's calendar lacks."""
+    from_easter: tuple[int, int] | None = None
+    """Which Easter, and how many days after it."""
+    also_in: tuple[str, ...] = ()
+    """Countries that keep it, though not as a public holiday."""
+
+    def forms(self, weekly: bool) -> tuple[Form, ...]:
+        """The alternatives among which the data choose."""
+        return _FAST if self is RAMADAN else _WEEKLY if weekly else _MONTHLY
+
+    def words(self, window: Window) -> str:
+        """A window in words, such as "the 7 days before Diwali"."""
+        name = f"the {self.name}" if self.name[0].islower() else self.name
+        if self is RAMADAN:
+            return _FAST_WORDS[window]
+        if window.length == 1:
+            return f"the week {'of' if not window.first else 'before' if window.first < 0 else 'after'} {name}"
+        if window.first < 0 < window.last:
+            return f"the {window.length} days around {name}"
+        if window.last == -1 or not window.first:
+            return f"the {window.length} days {'before' if window.first else 'from'} {name}"
+        near, far = sorted(map(abs, window))
+        return f"days {near} to {far} {'before' if window.first < 0 else 'after'} {name}"
+
+
+LUNAR_NEW_YEAR = Feast("lunar New Year", "(Chinese|Lunar|Korean) New Year|Chinese Spring Festival", "CN")
+RAMADAN = Feast("Ramadan", "Eid al-Fitr", "TR")
+EID_AL_FITR = Feast("Eid al-Fitr", "Eid al-Fitr", "TR")
+EID_AL_ADHA = Feast("Eid al-Adha", "Eid al-Adha", "TR")
+DIWALI = Feast("Diwali", "Diwali|Deepavali|Laxmi Pooja", "IN")
+ORTHODOX_EASTER = Feast("Orthodox Easter", "", from_easter=(EASTER_ORTHODOX, 0), also_in=("RU",))
+WESTERN_EASTER = Feast(EASTER, "", from_easter=(EASTER_WESTERN, 0))
+
+GREAT_FEASTS = (LUNAR_NEW_YEAR, RAMADAN, EID_AL_FITR, EID_AL_ADHA, DIWALI, ORTHODOX_EASTER)
+FEASTS = (
+    *GREAT_FEASTS,
+    Feast("Chuseok", "Chuseok", "KR"),
+    Feast("Carnival", "Carnival|Fat Tuesday", from_easter=(EASTER_WESTERN, -50), also_in=("BR",)),
+    Feast("Passover", "Pesach", "IL"),
+    Feast("Rosh Hashanah", "Rosh Hashanah", "IL"),
+)
+
+_NOT_THE_DAY = re.compile(r"\b(Eve|preceding|observed|Alternative)\b")
+_TELLING_YEARS = (2015, 2018, 2019, 2020)
+"""Years in which the two Easters differed, and the Orthodox one was not near May Day."""
+
+
+@functools.cache
+def feasts_of(code: str) -> tuple[Feast, ...]:
+    """The moving feasts that a country keeps, other than Western Easter, which is looked for everywhere.
+
+    Parameters
+    ----------
+    code : str
+        As ``country_code`` spells it.
+
+    Returns
+    -------
+    tuple of Feast
+
+    Examples
+    --------
+    >>> [feast.name for feast in feasts_of("TR")]
+    ['Ramadan', 'Eid al-Fitr', 'Eid al-Adha']
+    """
+    days = nation(code).holidays
+
+    def keeps(feast: Feast) -> bool:
+        if code.partition("-")[0] in feast.also_in:
+            return True
+        if not feast.from_easter:
+            return sum(2000 <= each.date.year < 2030 for each in _first_days(feast, code)) >= 5
+        # Both Easters go by one name, and some carnivals are in summer, so these are known by their dates.
+        named = {each.date for each in days if re.search(feast.pattern, each.name)}
+        around = [[_from_easter(feast, year) + dt.timedelta(n) for n in range(-2, 4)] for year in _TELLING_YEARS]
+        return all(named.intersection(each) for each in around)
+
+    return tuple(filter(keeps, FEASTS))
+
+
+@functools.lru_cache(maxsize=256)
+def dates_of(feast: Feast, code: str | None = None) -> tuple[Holiday, ...]:
+    """The first day of a feast, each time that it is known to fall. For Ramadan it is the Eid that ends it.
+
+    Parameters
+    ----------
+    feast : Feast
+    code : str, optional
+        The country whose own dates come first, since countries can differ by a day or more.
+
+    Returns
+    -------
+    tuple of Holiday
+        In time order. An Islamic feast can fall twice in a year.
+
+    Examples
+    --------
+    >>> [str(each.date) for each in dates_of(EID_AL_FITR, "TR") if each.date.year == 2000]
+    ['2000-01-08', '2000-12-27']
+    """
+    if feast.from_easter:
+        return tuple(Holiday(_from_easter(feast, year), feast.name) for year in YEARS)
+    own = _first_days(feast, code or feast.reference)
+    if feast is DIWALI:  # the package's estimates of it can be a month late
+        own = [each for each in own if not each.estimated]
+    taken = {each.date.toordinal() // 60 + step for each in own for step in (-1, 0, 1)}
+    others = [each for each in _first_days(feast, feast.reference) if each.date.toordinal() // 60 not in taken]
+    return tuple(sorted([*own, *others], key=lambda each: each.date))
+
+
+def _from_easter(feast: Feast, year: int) -> dt.date:
+    assert feast.from_easter
+    method, days = feast.from_easter
+    return easter(year, method) + dt.timedelta(days)
+
+
+def _first_days(feast: Feast, code: str) -> list[Holiday]:
+    found: list[Holiday] = []
+    pattern = re.compile(feast.pattern)
+    for each in nation(code).holidays:
+        named = pattern.search(each.name) and not _NOT_THE_DAY.search(each.name)
+        if named and (not found or (each.date - found[-1].date).days > 60):
+            found.append(each)
+    return found
