@@ -1,0 +1,70 @@
+"""How much of a break in the seasonal pattern has passed into the adjusted series.
+
+A seasonal filter spreads a break over the years on both sides of it. The errors before and after have opposite signs
+and last only a few years, so the general tests of an adjusted series seldom see them. Here their shape is known.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seasdiag.errors import Untestable
+from seasdiag.stats.adequacy.one_step import CAP
+from seasdiag.stats.base import ROUNDING, FloatArray
+
+_MEDIAN_TO_SD = 1.4826
+_ITERATIONS = 10
+
+
+@dataclass(frozen=True)
+class BreakLeft:
+    fraction: float
+    """The part of the break that is in the adjusted series: 0 if it was taken out, and 1 if it was ignored."""
+    share: float
+    """The part of the variance of the changes since the break that is due to it."""
+    largest: float
+    """The most that it adds to, or takes from, any one change."""
+
+
+def break_left(adjusted: FloatArray, jump: FloatArray) -> BreakLeft:
+    """Regress the adjusted changes since a break on the changes that the break makes in the raw series.
+
+    Parameters
+    ----------
+    adjusted : ndarray
+        The adjusted series from the break on, NaN in the gaps; logarithms if it is multiplicative.
+    jump : ndarray
+        Each season's effect after the break less its effect before, the season of the first value first.
+
+    Returns
+    -------
+    BreakLeft
+        The regression has Huber's weights, so that a shock in these years neither hides the break nor passes for it.
+
+    References
+    ----------
+    Huber, P. J. (1973). Robust regression: asymptotics, conjectures and Monte Carlo. Annals of Statistics, 1, 799-821.
+
+    Examples
+    --------
+    >>> jump = np.array([3.0, -1, -1, -1])
+    >>> round(break_left(np.arange(12) + np.tile(jump, 3) / 2, jump).fraction, 2)
+    0.5
+    """
+    changes, expected = np.diff(adjusted), np.diff(np.resize(jump, len(adjusted)))
+    known = ~np.isnan(changes)
+    if known.sum() < len(jump) + 2 or not expected[known].any():
+        raise Untestable("the adjusted series has too few values since the break")
+    changes, design = changes[known], np.column_stack([expected[known], np.ones(known.sum())])
+    weights = np.ones(len(changes))
+    for _ in range(_ITERATIONS):
+        root = np.sqrt(weights)
+        coefficients = np.linalg.lstsq(design * root[:, None], changes * root, rcond=None)[0]
+        sizes = np.abs(changes - design @ coefficients)
+        limit = CAP * max(_MEDIAN_TO_SD * np.median(sizes), ROUNDING * np.abs(jump).max())
+        weights = limit / np.maximum(sizes, limit)
+    left = coefficients[0] * design[:, 0]
+    share = np.mean(left**2) / (np.mean(left**2) + max(np.mean((weights * sizes) ** 2), (limit / CAP) ** 2 / 4))
+    return BreakLeft(float(coefficients[0]), float(share), float(np.abs(left).max()))
