@@ -26,11 +26,16 @@ class Argument:
 
 @dataclass(frozen=True)
 class Block:
-    """One spec, such as ``x11{...}``. ``body`` is the place just after its opening brace."""
+    """One spec, such as ``x11{...}``. ``body`` is the place just after its opening brace.
+
+    ``start`` is the place of its name, and ``stop`` the place just after its closing brace.
+    """
 
     name: str
     arguments: tuple[Argument, ...]
     body: int
+    start: int
+    stop: int
 
 
 @dataclass
@@ -92,7 +97,8 @@ def _blocks(text: str) -> Iterator[Block]:
         end = next((index for index in range(at + 2, len(tokens)) if tokens[index][0] in ("{", "}")), None)
         if end is None or tokens[end][0] == "{":
             raise _error(name, f"the {name[0][:30]} spec has no closing brace")
-        yield Block(name[0].lower(), tuple(_arguments(tokens[at + 2 : end])), tokens[at + 1].end())
+        arguments = tuple(_arguments(tokens[at + 2 : end]))
+        yield Block(name[0].lower(), arguments, tokens[at + 1].end(), name.start(), tokens[end].end())
         at = end + 1
 
 

@@ -1,0 +1,85 @@
+"""The record of the changes that were tried on one series' X-13 spec."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from seasdiag.series import FloatArray
+
+
+@dataclass(frozen=True)
+class Step:
+    """Something for the analyst to do."""
+
+    short: str
+    """A few words, for the column ``remedy``."""
+    text: str
+    """Whole sentences."""
+    x13: str = ""
+    """The lines of an X-13 spec, where they apply."""
+    jdemetra: str = ""
+    """The same as a setting of JDemetra+."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One run of X-13, and the tests of the series that it gave."""
+
+    steps: tuple[Step, ...]
+    """The changes to the starting spec. The first trial has none."""
+    faults: tuple[str, ...] = ()
+    """The codes under which this adjustment would be queued."""
+    p_seasonal: float | None = None
+    p_calendar: float | None = None
+    break_share: float | None = None
+    """The part of the variance of the changes since a recent break that is due to the break."""
+    failure: str = ""
+    """Why there is no result, if there is none."""
+
+    @property
+    def clears(self) -> bool:
+        return not self.failure and not self.faults
+
+
+@dataclass(frozen=True)
+class Revision:
+    """How far the published changes of the latest years would move: in percentage points, or in the series' units."""
+
+    in_percent: bool
+    since: str
+    mean: float
+    """The mean size of a revision."""
+    usual: float
+    """The mean size of a published change."""
+    largest: float
+    largest_date: str
+    turned: int
+    """How many changes would have the other sign."""
+    count: int
+    latest_date: str
+    latest: tuple[float, float]
+    """The latest change as it is published, and as it would be."""
+
+
+@dataclass(frozen=True, eq=False)
+class Remedy:
+    """What the trials found. ``chosen`` is the smallest change that clears the fault, or None if none does."""
+
+    obstacle: str = ""
+    """Why nothing could be tried, if nothing was."""
+    own_spec: str = ""
+    """The name of the office's spec, or empty if the trials started from a standard one."""
+    why_standard: str = ""
+    published: Trial | None = None
+    """The same tests of the office's own adjusted series."""
+    trials: tuple[Trial, ...] = ()
+    chosen: Trial | None = None
+    difference: tuple[str, ...] = ()
+    """The lines of a unified difference from the starting spec to the chosen one."""
+    spec: bytes = b""
+    """The chosen spec, as it is to be written."""
+    files: dict[str, bytes] = field(default_factory=dict)
+    """The files that it reads, which go beside it. Files of the same name have the same content in every series."""
+    adjusted: FloatArray | None = None
+    """The series that it gives, on the dates of the result."""
+    revision: Revision | None = None

@@ -1,0 +1,146 @@
+"""A spec with the files that it reads, and small edits to it that leave all its other text as it was."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+import textwrap
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import PureWindowsPath
+
+from seasdiag.x13.spec import Spec
+
+LONGEST_LINE = 132
+"""X-13 refuses a spec with a line of more bytes."""
+
+_WIDTH = 90
+_LONGEST_TITLE = 79
+
+
+@dataclass(frozen=True)
+class Draft:
+    """An X-13 spec and its files. Every edit gives a new draft.
+
+    Parameters
+    ----------
+    text : str
+        The spec.
+    files : mapping
+        The content of each file that the spec reads, by the name under which it reads it.
+
+    Examples
+    --------
+    >>> print(Draft("x11{mode=mult}  # agreed in 2019").set("x11", "seasonalma", "s3x3").text)
+    x11{seasonalma=s3x3 mode=mult}  # agreed in 2019
+    <BLANKLINE>
+    """
+
+    text: str
+    files: Mapping[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def spec(self) -> Spec:
+        return Spec.parse(self.text)
+
+    def value(self, block: str, name: str) -> str:
+        """What stands after an argument's equals sign, without comments. It is empty if the argument is absent."""
+        written = (self.spec.text[each.start : each.stop] for each in self.spec.arguments(name, block))
+        return re.sub(r"#.*", "", next(written, "")).partition("=")[2].strip()
+
+    def places(self, block: str, name: str) -> list[str]:
+        """The items of a list such as ``(0.3, , 0.1f)``, with an empty one for each place that is skipped."""
+        value = self.value(block, name)
+        return [item for part in value.strip("()").split(",") for item in part.split() or [""]] if value else []
+
+    def set(self, block: str, name: str, value: str | Sequence[str]) -> Draft:
+        """With this argument, in a new block if need be. A sequence is written as a list, and an empty one removed."""
+        if not value:
+            return self.drop(block, name)
+        if not isinstance(value, str):
+            value = f"({(' ' if all(value) else ', ').join(value)})"
+        text = f"{name}={value}"
+        if '"' not in text:
+            text = textwrap.fill(text, _WIDTH, subsequent_indent="    ", break_on_hyphens=False)
+        if block not in self.spec:
+            return replace(self, text=f"{self.spec.text}{block}{{\n  {text}\n}}\n")
+        if old := self.spec.arguments(name, block):
+            # A comment among the old values cannot keep its place, so it goes on a line of its own above the new ones.
+            inside = re.sub(r""""[^"\n]*"|'[^'\n]*'""", "", self.spec.text[old[0].start : old[0].stop])
+            comments = "".join(f"{each}\n  " for each in re.findall(r"#.*", inside))
+            return self._spliced(old[0].start, old[0].stop, comments + text)
+        found = next(each for each in self.spec.blocks if each.name == block)
+        if not found.arguments:
+            return self._spliced(found.body, found.body, text)
+        place = found.arguments[0].start
+        indent = self.spec.text[:place].rpartition("\n")[2]
+        return self._spliced(place, place, text + (" " if indent.strip() else f"\n{indent}"))
+
+    def drop(self, block: str, name: str | None = None) -> Draft:
+        """Without this argument, or without the whole block if no argument is named."""
+        blocks = [each for each in self.spec.blocks if each.name == block]
+        for found in self.spec.arguments(name, block) if name else blocks:
+            before, after = self.spec.text[: found.start], self.spec.text[found.stop :].lstrip(" \t")
+            if after.startswith("\n") and not before.rpartition("\n")[2].strip():
+                before, after = before.rstrip(" \t"), after[1:]
+            return replace(self, text=before + after)
+        return self
+
+    def with_file(self, block: str, name: str, content: str) -> Draft:
+        """With the argument ``file`` of this block naming a new file."""
+        own = _file_name(name, content)
+        return replace(self.set(block, "file", f'"{own}"'), files={**self.files, own: content})
+
+    def self_contained(self) -> Draft:
+        """With every file under a plain name beside the spec, wherever it lay before."""
+        draft = Draft(self.spec.text, {_file_name(name, text): text for name, text in self.files.items()})
+        for argument in reversed(self.spec.arguments("file")):
+            names = " ".join(f'"{_file_name(name, self.files[name])}"' for name in argument.values)
+            text = f"file=({names})" if len(argument.values) > 1 else f"file={names}"
+            draft = draft._spliced(argument.start, argument.stop, text)
+        return draft
+
+    def used_files(self) -> dict[str, bytes]:
+        """The files that the spec still reads, as they are written to disk."""
+        names = (name for argument in self.spec.arguments("file") for name in argument.values)
+        lines = {name: self.files[name].replace("\x1a", "").splitlines() for name in names}
+        return {
+            name: "".join(f"{line}\n" for line in each).encode("latin-1", "replace") for name, each in lines.items()
+        }
+
+    def _spliced(self, start: int, stop: int, text: str) -> Draft:
+        before, after = self.spec.text[:start], self.spec.text[stop:]
+        touched = before.rpartition("\n")[2] + text + after.partition("\n")[0]
+        fits = all(len(line.encode()) <= LONGEST_LINE for line in touched.splitlines())
+        return replace(self, text=before + (text if fits else f"\n  {text.rstrip()}\n") + after)
+
+
+def encoded(text: str) -> bytes:
+    """A spec as it is written to disk: in UTF-8, unless that would make a line too long for X-13."""
+    lines = text.replace("\x1a", "").splitlines()
+    fits = all(len(line.encode()) <= LONGEST_LINE for line in lines)
+    return "".join(f"{line}\n" for line in lines).encode("utf-8" if fits else "latin-1", "replace")
+
+
+def quoted(text: str) -> str:
+    """Any text as a title, cut to the length that X-13 takes."""
+    plain = _one_line(text).replace('"', "'").encode()[:_LONGEST_TITLE].decode(errors="ignore")
+    return f'"{plain.strip() or "Series"}"'
+
+
+def comment(text: str) -> str:
+    """Any text as lines of comment."""
+    plain = _one_line(text)
+    width = _WIDTH if len(plain.encode()) < len(plain) + LONGEST_LINE - _WIDTH - 2 else (LONGEST_LINE - 2) // 4
+    return "".join(f"# {line}\n" for line in textwrap.wrap(plain, width))
+
+
+def _one_line(text: str) -> str:
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+
+
+def _file_name(written: str, content: str) -> str:
+    """The name depends on the content, so that any number of specs can share one folder."""
+    stem = re.sub(r"[^a-z0-9]+", "-", PureWindowsPath(written).stem.lower())[:24].strip("-") or "data"
+    return f"{stem}-{hashlib.sha256(content.encode(errors='replace')).hexdigest()[:10]}.dat"
