@@ -60,11 +60,16 @@ class Feast:
     pattern: str
     """Matches its English names in the ``holidays`` package."""
     reference: str = ""
-    """The country whose dates stand in for the years that another's calendar lacks."""
+    """The country whose dates stand in for the years that another's calendar lacks. Messages cite it too."""
     from_easter: tuple[int, int] | None = None
     """Which Easter, and how many days after it."""
     also_in: tuple[str, ...] = ()
     """Countries that keep it, though not as a public holiday."""
+
+    @property
+    def in_text(self) -> str:
+        """The name with the article that it needs in a sentence."""
+        return f"the {self.name}" if self.name[0].islower() else self.name
 
     def forms(self, weekly: bool) -> tuple[Form, ...]:
         """The alternatives among which the data choose."""
@@ -72,7 +77,7 @@ class Feast:
 
     def words(self, window: Window) -> str:
         """A window in words, such as "the 7 days before Diwali"."""
-        name = f"the {self.name}" if self.name[0].islower() else self.name
+        name = self.in_text
         if self is RAMADAN:
             return _FAST_WORDS[window]
         if window.length == 1:
@@ -90,7 +95,7 @@ RAMADAN = Feast("Ramadan", "Eid al-Fitr", "TR")
 EID_AL_FITR = Feast("Eid al-Fitr", "Eid al-Fitr", "TR")
 EID_AL_ADHA = Feast("Eid al-Adha", "Eid al-Adha", "TR")
 DIWALI = Feast("Diwali", "Diwali|Deepavali|Laxmi Pooja", "IN")
-ORTHODOX_EASTER = Feast("Orthodox Easter", "", from_easter=(EASTER_ORTHODOX, 0), also_in=("RU",))
+ORTHODOX_EASTER = Feast("Orthodox Easter", "", "GR", from_easter=(EASTER_ORTHODOX, 0), also_in=("RU",))
 WESTERN_EASTER = Feast(EASTER, "", from_easter=(EASTER_WESTERN, 0))
 
 GREAT_FEASTS = (LUNAR_NEW_YEAR, RAMADAN, EID_AL_FITR, EID_AL_ADHA, DIWALI, ORTHODOX_EASTER)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from seasdiag.calendars.coverage import limits_of
 from seasdiag.calendars.regressors import regressors_for
 from seasdiag.dates.countries import country_code
 from seasdiag.series import Series
@@ -47,13 +48,20 @@ def offered(series: Series, settings: Settings) -> tuple[Regressors, ...]:
 
 
 def notes(series: Series, settings: Settings, kept: Iterable[str]) -> Iterator[str]:
-    """On what could not be looked for, and on regressors that were given and not used."""
-    search, names = settings.calendar != "none", set(kept)
-    if search and not series.calendar.knows_days:
-        cause = (
-            "the true dates are not known" if series.calendar.period in (4, 12) else "the seasons are not dated months"
+    """On what could not be looked for, on years that the calendar lacks, and on regressors that were not used."""
+    search, names, calendar = settings.calendar != "none", set(kept), series.calendar
+    if search and not calendar.knows_days:
+        dated = calendar.period in (4, 12) or calendar.is_weekly
+        cause = "the true dates are not known" if dated else "the seasons are not dated months or weeks"
+        effects = "trading-day, leap-year or Easter effect" + f", and no holiday of {settings.country}," * bool(
+            settings.country
         )
-        yield f"no trading-day, leap-year or Easter effect was looked for, since {cause}"
+        yield f"no {effects} was looked for, since {cause}"
+    elif settings.country and not search:
+        yield f"--country {settings.country} is not used, since --calendar is none"
+    elif settings.country:
+        sought = {each.name for each in from_calendar(series, settings)}
+        yield from limits_of(country_code(settings.country), calendar, len(series.values), sought)
     if unused := [each.name for each in offered(series, settings)[: len(series.regressors)] if each.name not in names]:
         cause = "the data show no effect" if search else "they cannot be told from the rest of the model"
         yield f"regressors left out, since {cause}: {', '.join(unused)}"

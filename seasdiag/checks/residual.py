@@ -109,6 +109,6 @@ BY_TEST = {
     "new": _check("new", "residual_new", "Residual seasonality that is new"),
     "quarters": _check("quarters", "residual_quarters", "Residual seasonality in quarterly sums"),
     "trading_days": RESIDUAL_CALENDAR,
-    "holidays": _check("holidays", "residual_holidays", "Residual Easter and other calendar effects"),
+    "holidays": _check("holidays", "residual_holidays", "Residual moving feasts and other calendar effects"),
 }
 CHECKS = tuple(BY_TEST.values())

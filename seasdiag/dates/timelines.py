@@ -10,15 +10,16 @@ import numpy as np
 
 from seasdiag.dates import corrections
 from seasdiag.dates.stamps import Stamp, as_array
+from seasdiag.dates.weeks import WEEKS, weekly
 from seasdiag.errors import InputError
 from seasdiag.series import Calendar
 
-_SPACINGS = {1: ("daily", 7), 7: ("weekly", 52), 14: ("fortnightly", 26), 28: ("four-weekly", 13)}
+_SPACINGS = {1: ("daily", 7), 7: ("weekly, but not on one weekday", 52), 14: ("fortnightly", 26), 28: ("four-weekly", 13)}
 _SHARES = {2: "twice-monthly", 3: "ten-day"}
 
 
 class Timeline(NamedTuple):
-    """Where each date falls on a regular calendar. A position of -1 is a total for a longer period, passed over."""
+    """Where each date falls on a regular calendar. A position of -1 is passed over: a total, or a 53rd week."""
 
     calendar: Calendar
     positions: np.ndarray
@@ -44,7 +45,7 @@ def timeline(
         labels = [str(year) for year in range(own["year"].min(), own["year"].max() + 1)]
         calendar, positions[kept] = _cycle(own["year"], period, labels)
     elif _counts_days(own):
-        calendar, positions[kept] = _days(own, period)
+        calendar, positions[kept] = _days(own, period, notes)
     else:
         first_years = own["year"].copy()
         notes.append(corrections.settle_years(own, fiscal_year))
@@ -106,8 +107,11 @@ def _ordinals(stamps: np.ndarray, strict: bool = True) -> np.ndarray:
     return days.astype(np.int64) + dt.date(1970, 1, 1).toordinal()
 
 
-def _days(stamps: np.ndarray, period: int | None) -> tuple[Calendar, np.ndarray]:
+def _days(stamps: np.ndarray, period: int | None, notes: list[str]) -> tuple[Calendar, np.ndarray]:
     days = _ordinals(stamps)
+    if period in (None, WEEKS) and (weeks := weekly(days - dt.date(1970, 1, 1).toordinal())):
+        notes += weeks[2]
+        return weeks[:2]
     steps = np.diff(np.unique(days))
     spacing, step = float(np.median(steps)), int(np.gcd.reduce(steps))
     fixed = step < 7 and len(set(stamps["day"])) <= 6  # the same days of each month, whose last day varies

@@ -6,8 +6,7 @@ from dataclasses import replace
 
 from seasdiag.checks.calibrated import CALIBRATED
 from seasdiag.judge.result import Result
-from seasdiag.report.wording import p_is, size
-from seasdiag.stats.calibrated.effects import CalendarEffect
+from seasdiag.report import calendars
 from seasdiag.stats.calibrated.volatility import Stretch
 
 _MOST = 12
@@ -20,21 +19,20 @@ def allowances(result: Result) -> dict[str, str]:
     label = result.series.calendar.label
     largest = sorted(main.outliers, key=lambda each: -abs(each.t))[:_MOST]
     outliers = [
-        f"{each.kind} in {label(each.index)} ({_signed(each.size, main.in_logs)}, t\u00a0=\u00a0{each.t:.1f})"
+        f"{each.kind} in {label(each.index)} ({calendars.signed(each.size, main.in_logs)}, t\u00a0=\u00a0{each.t:.1f})"
         for each in main.outliers
         if each in largest
     ]
     if smaller := len(main.outliers) - len(largest):
         outliers.append(f"and {smaller} smaller, which the JSON lists")
     found = {
-        "Calendar effects taken out": [_calendar(effect, main.in_logs) for effect in main.calendar],
         "Volatile stretches": [
             f"{label(each.start)} to {label(each.stop - 1)} (noise up to {each.ratio:.1f} times the usual)"
             for each in volatile(result)
         ],
         "Outliers taken out": outliers,
     }
-    return {heading: "; ".join(items) for heading, items in found.items() if items}
+    return calendars.lines(result) | {heading: "; ".join(items) for heading, items in found.items() if items}
 
 
 def volatile(result: Result) -> list[Stretch]:
@@ -46,12 +44,3 @@ def volatile(result: Result) -> list[Stretch]:
         else:
             joined.append(each)
     return joined
-
-
-def _calendar(effect: CalendarEffect, in_logs: bool) -> str:
-    sizes = f"typically {size(effect.size, in_logs)} and up to {size(effect.largest, in_logs)}"
-    return f"{effect.name}, {sizes} ({p_is(effect.pvalue)})"
-
-
-def _signed(value: float, in_logs: bool) -> str:
-    return f"{'+' if value > 0 else ''}{size(value, in_logs)}"

@@ -34,17 +34,31 @@ class CalendarEffect:
     """The largest absolute effect on any one value."""
 
 
-def select(fit: Fit, offered: Sequence[Regressors]) -> tuple[Regressors, ...]:
-    """For each name, the alternative that passes its F test by the widest margin, given the other effects."""
+def select(fit: Fit, offered: Sequence[Regressors], *, with_outliers: bool = False) -> tuple[Regressors, ...]:
+    """For each name, the alternative that passes its F test by the widest margin, given the other effects.
+
+    Parameters
+    ----------
+    fit : Fit
+        It gives the noise model and the outliers. Its own effects must be among those offered.
+    offered : sequence of Regressors
+    with_outliers : bool
+        Put the fit's outliers back, to see whether an effect explains them.
+
+    Returns
+    -------
+    tuple of Regressors
+        In the order in which they were offered.
+    """
     if not offered:
         return ()
-    best, kept = fit.best, fit.effect_columns
+    best, kept = fit.best, slice(fit.effect_columns.stop) if with_outliers else fit.effect_columns
     columns = np.hstack([each.columns for each in offered])
     whitened = fit.rotated(best.family, best.family.observe(columns)) * best.scale[:, None]
     whitened /= np.maximum(np.linalg.norm(whitened, axis=0), 1e-300)
     table = np.column_stack([whitened, best.table[:, -1] * best.scale])
     basis = fit.solution.basis
-    if fit.effects:  # judge the effects that are already in the model like the others
+    if fit.effects or with_outliers:  # judge the effects that are already in the model like the others
         basis = basis @ np.linalg.qr(np.delete(fit.solution.triangle, kept, axis=1))[0]
     table -= basis @ (basis.T @ table)
     gram, df = table.T @ table, len(table) - basis.shape[1]

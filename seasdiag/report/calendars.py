@@ -1,0 +1,118 @@
+"""Calendar effects in words: each effect, its days or its window, and its size."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from seasdiag.calendars.feasts import GREAT_FEASTS
+from seasdiag.calendars.regressors import HOLIDAY_WEEKS, WEEK_DATES
+from seasdiag.checks.calendars import CALENDARS
+from seasdiag.checks.calibrated import CALIBRATED
+from seasdiag.dates.countries import country_code, country_name
+from seasdiag.judge.result import Result
+from seasdiag.report.wording import p_is, size
+from seasdiag.stats.adequacy.battery import CalendarFinding
+from seasdiag.stats.calendar_effects import HOLIDAY, WEEKDAY, WEEKDAYS, WORKING_DAY
+from seasdiag.stats.calibrated.effects import CalendarEffect
+
+_MOST_TERMS = 8
+_UNITS = {
+    WEEKDAY: "for each weekday, with the opposite in sum over the days of a weekend",
+    WORKING_DAY: "for each working day, net of public holidays",
+    HOLIDAY: "for each working day lost to a public holiday",
+    f"{HOLIDAY} in the week before": "for each working day lost in the week before",
+    "leap day": "for the leap day",
+}
+
+
+def lines(result: Result) -> dict[str, str]:
+    """For the series page, by heading: each effect that was taken out, and what else was looked for."""
+    main, search, settings = result.findings.require(CALIBRATED), result.findings[CALENDARS], result.settings
+    stock, own = settings.calendar == "stock", dict(result.series.regressors) if result.series else {}
+    found = {
+        f"Taken out, {effect.name}": _effect(effect, main.in_logs, stock, effect.name.removesuffix(" (own)") in own)
+        for effect in main.calendar
+    }
+    if not (search and search.sought):
+        return found
+    text = _listed(search.sought) + ", as for a stock" * stock
+    if settings.calendar != "none" and result.series and result.series.calendar.knows_days:
+        text += (
+            f", with the calendar of {country_name(country_code(settings.country))}"
+            if settings.country
+            else ". National holidays and other moving feasts are allowed for only with --country"
+        )
+    found["Calendar effects looked for"] = text + ". None was found" * (not main.calendar)
+    return found | ({"Try --country": advice.removesuffix(".")} if (advice := suggestion(result)) else {})
+
+
+def suggestion(result: Result) -> str:
+    """Sentences that suggest ``--country``, if a great feast plainly moves the series; or else empty."""
+    if not ((search := result.findings[CALENDARS]) and search.suggested):
+        return ""
+    feast = next(each for each in GREAT_FEASTS if each.name == search.suggested)
+    return (
+        f"The series plainly moves with {feast.in_text}, which these tests have not allowed for. "
+        f"Give --country with the code of its country, such as {feast.reference}."
+    )
+
+
+def fault_in_words(fault: CalendarFinding, in_logs: bool, stock: bool = False) -> str:
+    """A sentence on the days or windows that are at fault in an adjusted series, and on how large each is.
+
+    Parameters
+    ----------
+    fault : CalendarFinding
+    in_logs : bool
+        Give the sizes in percent.
+    stock : bool
+        The series was tested under ``--calendar stock``.
+
+    Returns
+    -------
+    str
+        Empty if the effect could not be measured.
+    """
+    parts = {part.name: part for part in fault.parts}
+    named = [parts[name] for name in fault.at_fault[:_MOST_TERMS]]
+    words = [_term(each.name, each.effect, in_logs, stock, each.margin) for each in named]
+    return f"The effect that is left is {_listed(words)}." if words else ""
+
+
+def signed(value: float, in_logs: bool) -> str:
+    """A size with its sign."""
+    return f"{'+' if value > 0 else ''}{size(value, in_logs)}"
+
+
+def _effect(effect: CalendarEffect, in_logs: bool, stock: bool, own: bool) -> str:
+    whole = f"typically {size(effect.size, in_logs)} and up to {size(effect.largest, in_logs)} ({p_is(effect.pvalue)})"
+    if own:
+        return f"{signed(effect.coefficients[0], in_logs)} for one unit of your regressor. In all it is {whole}"
+    if effect.name == WEEK_DATES:
+        return f"a week of one number falls up to three days earlier or later in the year. That is worth {whole}"
+    terms = list(zip(effect.terms, effect.coefficients, strict=True))
+    words = []
+    if effect.terms[:6] == WEEKDAYS[:6]:
+        days = [*terms[:6], (WEEKDAYS[6], -math.fsum(effect.coefficients[:6]))]
+        listed = ", ".join(f"{day} {signed(value, in_logs)}" for day, value in days)
+        words, terms = [f"{'when the period ends on a' if stock else 'for one more'} {listed}"], terms[6:]
+    if effect.name == HOLIDAY_WEEKS:
+        terms.sort(key=lambda term: -abs(term[1]))
+    words += [_term(name, value, in_logs, stock) for name, value in terms[:_MOST_TERMS]]
+    words += [f"and {len(terms) - _MOST_TERMS} smaller, which the JSON lists"] * (len(terms) > _MOST_TERMS)
+    return f"{'; '.join(words)}. In all it is {whole}"
+
+
+def _term(name: str, value: float, in_logs: bool, stock: bool, margin: float | None = None) -> str:
+    if name == WEEKDAY and stock:
+        unit = "when the period ends on the last day before the weekend, and the opposite at the end of the weekend"
+    elif name in WEEKDAYS:
+        unit = f"when the period ends on a {name}" if stock else f"for one more {name}"
+    else:
+        unit = _UNITS.get(name, f"for {name}")
+    return f"{signed(value, in_logs)} {'' if margin is None else f'(± {size(margin, in_logs)}) '}{unit}"
+
+
+def _listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
