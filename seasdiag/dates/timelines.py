@@ -14,7 +14,12 @@ from seasdiag.dates.weeks import WEEKS, weekly
 from seasdiag.errors import InputError
 from seasdiag.series import Calendar
 
-_SPACINGS = {1: ("daily", 7), 7: ("weekly, but not on one weekday", 52), 14: ("fortnightly", 26), 28: ("four-weekly", 13)}
+_SPACINGS = {
+    1: ("daily", 7),
+    7: ("weekly, but not on one weekday", 52),
+    14: ("fortnightly", 26),
+    28: ("four-weekly", 13),
+}
 _SHARES = {2: "twice-monthly", 3: "ten-day"}
 
 
@@ -24,6 +29,15 @@ class Timeline(NamedTuple):
     calendar: Calendar
     positions: np.ndarray
     notes: tuple[str, ...]
+
+    def as_cycle(self) -> Timeline:
+        """Consecutive weeks as a plain cycle of 52 with none left out, which is how a decomposition has taken them."""
+        kept = self.positions >= 0
+        if not (self.calendar.is_weekly and np.array_equal(self.positions[kept], np.arange(kept.sum()))):
+            return self
+        first = dt.date.fromisoformat(self.calendar.label(0)).toordinal() - 7 * int(kept.argmax())
+        days = first + 7 * np.arange(len(kept))
+        return Timeline(*_cycle((days - 1) // 7, WEEKS, _iso(days)), ())
 
 
 def timeline(

@@ -29,11 +29,13 @@ _UNITS = {
 def lines(result: Result) -> dict[str, str]:
     """For the series page, by heading: each effect that was taken out, and what else was looked for."""
     main, search, settings = result.findings.require(CALIBRATED), result.findings[CALENDARS], result.settings
-    stock, own = settings.calendar == "stock", dict(result.series.regressors) if result.series else {}
-    found = {
-        f"Taken out, {effect.name}": _effect(effect, main.in_logs, stock, effect.name.removesuffix(" (own)") in own)
-        for effect in main.calendar
-    }
+    stock = settings.calendar == "stock"
+    found = {}
+    if main.calendar:
+        found["Calendar effects taken out"] = "; ".join(_overall(effect, main.in_logs) for effect in main.calendar)
+    for effect in main.calendar:
+        if effect.terms != (effect.name,):  # which marks an office's own regressor, whose unit is not known
+            found[effect.name[0].upper() + effect.name[1:]] = _detail(effect, main.in_logs, stock)
     if not (search and search.sought):
         return found
     text = _listed(search.sought) + ", as for a stock" * stock
@@ -85,12 +87,14 @@ def signed(value: float, in_logs: bool) -> str:
     return f"{'+' if value > 0 else ''}{size(value, in_logs)}"
 
 
-def _effect(effect: CalendarEffect, in_logs: bool, stock: bool, own: bool) -> str:
-    whole = f"typically {size(effect.size, in_logs)} and up to {size(effect.largest, in_logs)} ({p_is(effect.pvalue)})"
-    if own:
-        return f"{signed(effect.coefficients[0], in_logs)} for one unit of your regressor. In all it is {whole}"
+def _overall(effect: CalendarEffect, in_logs: bool) -> str:
+    sizes = f"typically {size(effect.size, in_logs)} and up to {size(effect.largest, in_logs)}"
+    return f"{effect.name}, {sizes} ({p_is(effect.pvalue)})"
+
+
+def _detail(effect: CalendarEffect, in_logs: bool, stock: bool) -> str:
     if effect.name == WEEK_DATES:
-        return f"a week of one number falls up to three days earlier or later in the year. That is worth {whole}"
+        return "from year to year a week falls up to three days earlier or later, at another point of the pattern"
     terms = list(zip(effect.terms, effect.coefficients, strict=True))
     words = []
     if effect.terms[:6] == WEEKDAYS[:6]:
@@ -101,7 +105,7 @@ def _effect(effect: CalendarEffect, in_logs: bool, stock: bool, own: bool) -> st
         terms.sort(key=lambda term: -abs(term[1]))
     words += [_term(name, value, in_logs, stock) for name, value in terms[:_MOST_TERMS]]
     words += [f"and {len(terms) - _MOST_TERMS} smaller, which the JSON lists"] * (len(terms) > _MOST_TERMS)
-    return f"{'; '.join(words)}. In all it is {whole}"
+    return "; ".join(words)
 
 
 def _term(name: str, value: float, in_logs: bool, stock: bool, margin: float | None = None) -> str:

@@ -209,6 +209,8 @@ class _Battery:
         for each in self.regressors:
             if (each.name == TRADING_DAYS) == (key == "trading_days"):
                 names.setdefault(each.name, []).append(each)
+        if not names and self.regressors and self.period == 52 and key == "trading_days":
+            raise Untestable("every week has the same weekdays")
         if not names:
             raise Untestable("no calendar effects were looked for")
         # Eight years hold too few early Easters and leap days to be tested by themselves.
