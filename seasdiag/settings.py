@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from numbers import Real
 from pathlib import Path
@@ -16,6 +16,9 @@ from seasdiag.errors import InputError
 from seasdiag.limits import MAX_PERIOD, X13_SECONDS
 
 SEASONAL, NOT_SEASONAL = "seasonal", "not seasonal"
+
+DECISION_KEYS = ("decision", "reason", "evidence", "sample", "faults")
+"""The settings of a series that the review page writes."""
 
 MANIFEST = ".seasdiag-files"
 """Lists the files that a run wrote in its output folder."""
@@ -47,6 +50,10 @@ class Settings:
     """Whose holidays to allow for, such as TR or DE-BY."""
     remedies: bool = False
     """Whether to try changes to the X-13 spec of a series that is queued for a fault in its adjustment."""
+    faults: tuple[Mapping[str, Any], ...] = field(default=(), hash=False)
+    """The faults that an analyst has accepted or left to fix, as the review page records them."""
+    sample: Mapping[str, float] | None = field(default=None, hash=False)
+    """Values by date, which tell the decided series from others of the same name."""
 
     def __post_init__(self) -> None:
         choose("kind", self.kind, None, "raw", "si", "adjusted")
@@ -70,6 +77,11 @@ class Settings:
             raise InputError(f"country must be a code such as 'TR' or 'DE-BY', got {self.country!r}")
         if not isinstance(self.remedies, bool):
             raise InputError(f"remedies must be true or false, got {self.remedies!r}")
+        object.__setattr__(self, "faults", _faults(self.faults))
+        if self.sample is not None and not (
+            isinstance(self.sample, Mapping) and all(isinstance(each, Real) for each in self.sample.values())
+        ):
+            raise InputError(f"sample must be a table of dates and values, got {self.sample!r}")
         for name in ("regressors", "adjusted"):
             if not isinstance(path := getattr(self, name), str | Path | None):
                 raise InputError(f"{name} must be the path of a file, got {type(path).__name__}")
@@ -186,8 +198,10 @@ def words(name: str, value: object) -> tuple[str, ...]:
 
 
 _SERIES_KEYS = {each.name for each in fields(Settings)}
-_RUN_KEYS = (_SERIES_KEYS | {each.name for each in fields(ReadOptions)}) - {"decision", "reason", "evidence"}
+_RUN_KEYS = (_SERIES_KEYS | {each.name for each in fields(ReadOptions)}) - set(DECISION_KEYS)
 _RUN_KEYS |= {"output", "pages", "jobs", "scheduler", "previous", "fail_on", "groups"}
+_FAULT_KEYS: dict[str, Any] = dict.fromkeys(("code", "what", "state", "note"), str)
+_FAULT_KEYS |= {"where": list | tuple, "size": Real, "number": int}
 _NUMBERS = {"alpha": float, "x13_seconds": float, "jobs": int, "period": int}
 _INPUTS = ("groups", "regressors", "adjusted")
 _PATHS = (*_INPUTS, "output", "previous")
@@ -264,6 +278,20 @@ def _markers(name: str, value: object) -> tuple[str, ...]:
     if value is not None and not all(isinstance(item, str | Real) and not isinstance(item, bool) for item in items):
         raise InputError(f"{name} must be a list of cell contents, got {value!r}")
     return () if value is None else words(name, [str(item) for item in items])
+
+
+def _faults(value: Any) -> tuple[Mapping[str, Any], ...]:
+    if not isinstance(value, list | tuple) or not all(isinstance(entry, Mapping) for entry in value):
+        raise InputError('each fault needs a table of its own, such as [[series."Retail".faults]]')
+    for entry in value:
+        for key, given in entry.items():
+            choose("each key of a fault", key, *_FAULT_KEYS)
+            if not isinstance(given, _FAULT_KEYS[key]) or (key == "where" and set(map(type, given)) - {str}):
+                raise InputError(f"the {key} of a fault cannot be {given!r}")
+        choose("the state of a fault", entry.get("state"), "accepted", "to fix")
+        if not entry.get("code") or not entry.get("note", "").strip():
+            raise InputError("a fault needs its code, and a note that says why it is accepted or what is to be fixed")
+    return tuple(value)
 
 
 def _order(value: object) -> tuple[int, int] | Literal["auto"]:

@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from seasdiag.batch.engine import log
-from seasdiag.batch.previous import Previous
+from seasdiag.batch.previous import ABSENT, Previous
 from seasdiag.errors import InputError
+from seasdiag.judge.decisions import digest
+from seasdiag.judge.finding import Finding
+from seasdiag.judge.standing import Earlier, Values
 from seasdiag.report import summary
 from seasdiag.report.columns import COLUMNS
 from seasdiag.report.folder import KEPT_SUMMARY, located
+from seasdiag.settings import Settings
 from seasdiag.version import FORMAT_VERSION
 
 _TEXT = {name for name, column in COLUMNS.items() if column.type is str}
@@ -40,17 +46,74 @@ def load(folder: str | Path) -> StoredRun:
 
 
 def previous_run(folder: Path) -> Previous:
-    """What the next run needs of the last complete one in this folder."""
-    run = _record(marker) if (marker := located(folder, "run.json")).exists() else {}
-    path = located(folder, "summary.csv", run)
-    if not path.exists() and (folder / KEPT_SUMMARY).exists():
+    """What the next run needs of the last complete one in this folder. Raises InputError if any part of it is lost."""
+    if not located(folder, "summary.csv").exists() and (folder / KEPT_SUMMARY).exists():
         log.warning("the last run in %s did not finish, so the one before it is the previous run", folder)
-        path = folder / KEPT_SUMMARY
-    table = _summary(path)
-    rows = (
-        {str(key): None if pd.isna(cell) else cell for key, cell in row.items()} for row in table.to_dict("records")
+        rows = _rows(folder / KEPT_SUMMARY)
+        names = [row["series"] for row in rows]
+        return Previous.of(names, lambda index: _from_0_1_0(rows[index], "0.1.0"), {}, None, {}, "0.1.0")
+    run = _record(located(folder, "run.json"))
+    rows = _rows(path := located(folder, "summary.csv", run))
+    expected = run.get("counts", {}).get("series")
+    if len(rows) != expected or not path.read_bytes().endswith(b"\n"):
+        raise InputError(f"{path} is cut short or was edited: it has {len(rows)} series, and run.json counts {expected}")
+    paths = [located(folder, f"series/{row.get('file')}.json", run) for row in rows]
+    if lost := [each for each in paths if not each.is_file()]:
+        raise InputError(f"the run in {folder} is incomplete: it lacks {len(lost)} files, the first being {lost[0]}")
+    version = str(run.get("versions", {}).get("seasdiag", "0.1.0"))
+
+    def fetch(index: int) -> Earlier:
+        with _understood(paths[index]):
+            return _earlier(_record(paths[index]), version)
+
+    with _understood(path := located(folder, ABSENT, run)):
+        stored = _record(path)["series"] if run.get("absent") else {}
+        absent = {name: Earlier.of(stored[name]) for name in run.get("absent", ())}
+    names = [row["series"] for row in rows]
+    return Previous.of(names, fetch, absent, run.get("settings"), run.get("overrides", {}), version)
+
+
+def _earlier(record: dict[str, Any], version: str) -> Earlier:
+    earlier = Earlier.of(record["memory"]) if "memory" in record else _from_0_1_0(record, version)
+    if record["status"] != "ok":
+        return earlier
+    data = record["data"]
+    return replace(earlier, values=Values.of(data["dates"], data["series"], data.get("adjusted")))
+
+
+def _from_0_1_0(row: dict[str, Any], version: str) -> Earlier:
+    """That version kept no memory, and of each finding only the code."""
+    advice = (row["advice"] or "") if "advice" in row else None
+    kinds = {"no_verdict": row["status"]} | dict.fromkeys(("advice_changed", "against_practice"), advice or "")
+    findings = tuple(
+        Finding(code, kinds.get(code, ""), basis={"code_only": True}, first_seen=row.get("end") or "")
+        for code in filter(None, (row.get("queue") or "").split(";"))
     )
-    return Previous.of(rows, run.get("settings"), run.get("overrides", {}))
+    tested, untested = (findings, ()) if row["status"] == "ok" else ((), findings)
+    decision = ""
+    if settings := row.get("settings"):
+        given = {key: settings[key] for key in ("decision", "reason", "evidence") if key in settings}
+        decision = digest(Settings(**given))
+        # A question that the decision left open must stay open, and one that it answered must stay answered.
+        answered = [code for code in row.get("judgement", {}).get("settled", ()) if code == "against_decision"]
+        tested += tuple(Finding(code, advice or "", first_seen=row["end"], state="decided") for code in answered)
+        tested = tuple(replace(each, basis={**each.basis, "decision": decision}) for each in tested)
+    outcome = row["verdict"] or row["status"]
+    known = decision if advice else ""
+    return Earlier(outcome, advice, known, row.get("practice"), tested, untested, version=version)
+
+
+@contextlib.contextmanager
+def _understood(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"{path} is damaged: {error!r}") from None
+
+
+def _rows(path: Path) -> list[dict[str, Any]]:
+    rows = _summary(path).to_dict("records")
+    return [{str(key): None if pd.isna(cell) else cell for key, cell in row.items()} for row in rows]
 
 
 def _record(path: Path) -> dict[str, Any]:

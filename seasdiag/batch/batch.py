@@ -14,6 +14,7 @@ import pandas as pd
 
 from seasdiag.batch import engine
 from seasdiag.batch.diagnoses import Diagnoses, Entry, Progress
+from seasdiag.batch.namesakes import Namesakes
 from seasdiag.batch.output import Output
 from seasdiag.batch.previous import Previous
 from seasdiag.diagnosis.steps import Task, diagnose_all, failed
@@ -40,19 +41,21 @@ class Batch(Diagnoses):
     ) -> Batch:
         items = distinct(items)
         names = dict.fromkeys(item.name for item in items)
+        namesakes = Namesakes(items)
+        placed, withheld, warnings = namesakes.placed(respelled(overrides or {}, names))
         if previous:
-            previous = Previous(
-                respelled(previous.series, names), previous.settings, respelled(previous.overrides, names)
-            )
-        batch = cls(settings, respelled(overrides or {}, names), previous=previous)
-        own = {name: override(settings, name, dict(keys)) for name, keys in batch.overrides.items()}
-        batch.warnings += unmatched(own, names)
+            series = namesakes.remembered(respelled(previous.series, names))
+            previous = replace(previous, series=series, overrides=respelled(previous.overrides, names))
+        batch = cls(settings, placed, previous=previous, withheld=withheld, samples=namesakes.samples())
+        own = {name: override(settings, name, dict(keys)) for name, keys in placed.items()}
+        batch.warnings += unmatched(own, names) + warnings
         earlier = previous.series if previous else {}
-        batch.gone = [name for name in earlier if name not in names]
+        batch.absent = {name: fetch() for name, fetch in earlier.items() if name not in names}
+        batch.gone = [name for name in batch.absent if previous and name not in previous.absent]
 
         def task(index: int) -> Task:
             name = items[index].name
-            return Task(items[index], own.get(name, settings), earlier.get(name))
+            return Task(items[index], own.get(name, settings), earlier[name]() if name in earlier else None)
 
         def lost(index: int, error: BaseException) -> Entry:
             killed = isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker"

@@ -16,8 +16,10 @@ from seasdiag.batch.previous import Previous
 from seasdiag.checks.calibrated import CALIBRATED
 from seasdiag.diagnosis.result import Diagnosis
 from seasdiag.errors import writing_temporary
+from seasdiag.judge.standing import Earlier
 from seasdiag.report.listing import Line
 from seasdiag.settings import Settings
+from seasdiag.version import __version__
 
 Progress = Callable[[str, int, int], None]
 """Told the stage, the series done and their total."""
@@ -54,6 +56,12 @@ class Diagnoses:
     gone: list[str] = field(default_factory=list)
     """The series that the previous run had and this one lacks."""
     warnings: list[str] = field(default_factory=list)
+    absent: dict[str, Earlier] = field(default_factory=dict)
+    """What is remembered of every series that an earlier run had and this one lacks."""
+    withheld: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """The decisions that were not used, since it is not certain which series of a name they were made for."""
+    samples: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    """The latest values of each series that shares its name."""
 
     def __post_init__(self) -> None:
         self._spool = tempfile.SpooledTemporaryFile(2**24)  # noqa: SIM115 - it lives as long as the batch
@@ -73,13 +81,23 @@ class Diagnoses:
         self.profiles = [each.profile for each in ordered]
 
     def missing(self) -> list[str]:
-        """The warning about series that are gone, if any are."""
-        names = ", ".join(self.gone[:10]) + ", ..." * (len(self.gone) > 10)
-        return [f"{len(self.gone)} series of the previous run are missing: {names}"] if self.gone else []
+        """The warnings about series that are gone, if any are."""
+        return _naming(self.gone, "of the previous run are missing") + self.waiting()
+
+    def waiting(self) -> list[str]:
+        """The warning about absent series that have open findings, if any have."""
+        names = [name for name, known in self.absent.items() if any(each.is_open for each in known.findings)]
+        return _naming(names, "that this run lacks still have open findings")
+
+    def other_version(self) -> str:
+        """The version of seasdiag that made the previous run, if it was not this one."""
+        return self.previous.version if self.previous and self.previous.version != __version__ else ""
 
     def as_previous(self) -> Previous:
         """What a later run needs of this one."""
-        return Previous.of(self.rows, vars(self.settings), self.overrides)
+        names = [row["series"] for row in self.rows]
+        settings = vars(self.settings)
+        return Previous.of(names, lambda index: self[index].remembered(), self.absent, settings, self.overrides)
 
     def packed(self, index: int) -> tuple[bytes, dict[str, Any]]:
         """A diagnosis as :func:`unpack` takes it."""
@@ -97,6 +115,10 @@ class Diagnoses:
 
     def __iter__(self) -> Iterator[Diagnosis]:
         return (self[index] for index in range(len(self)))
+
+
+def _naming(names: list[str], what: str) -> list[str]:
+    return [f"{len(names)} series {what}: {', '.join(names[:10])}{', ...' * (len(names) > 10)}"] if names else []
 
 
 def _discard(spool: IO[bytes]) -> None:

@@ -16,8 +16,9 @@ from urllib.parse import quote
 from seasdiag import x13
 from seasdiag.batch import engine
 from seasdiag.batch.diagnoses import Diagnoses, Progress, unpack
+from seasdiag.batch.previous import ABSENT
 from seasdiag.errors import X13Error, writing_temporary
-from seasdiag.report import files, index, listing, pages, summary, workbook
+from seasdiag.report import files, index, listing, pages, record, summary, workbook
 from seasdiag.report.folder import TOP_FILES, Folder
 from seasdiag.report.listing import Line
 from seasdiag.settings import choose
@@ -57,7 +58,7 @@ class Output:
         self.which_pages = which_pages
         ends = ("json",) if which_pages == "none" else ("json", "html")
         wanted = [f"series/{stem}.{end}" for stem in files.stems(names) for end in ends]
-        self.folder = Folder(path, [*TOP_FILES, *wanted])
+        self.folder = Folder(path, [*TOP_FILES, ABSENT, *wanted])
 
     def write(
         self, batch: Diagnoses, executor: Executor | None, progress: Progress | None = None, **about: Any
@@ -90,22 +91,29 @@ class Output:
         settings = vars(batch.settings) | {"pages": self.which_pages} | about.pop("settings", {})
         changed = batch.previous.differences(settings, batch.overrides) if batch.previous else []
         warnings = [*about.pop("warnings", ()), *batch.warnings]
-        notices = index.Notices(about.pop("problems", []), warnings, batch.gone, changed)
+        other = batch.other_version()
+        notices = index.Notices(about.pop("problems", []), warnings + batch.waiting(), batch.gone, changed, other)
         run = {
             "format_version": FORMAT_VERSION,
             "versions": versions(),
             "settings": settings,
-            "overrides": {name: dict(keys) for name, keys in batch.overrides.items()},
+            "overrides": {name: dict(keys) for name, keys in {**batch.withheld, **batch.overrides}.items()},
             "counts": listing.counts(lines),
             "inputs": [],
             "problems": notices.problems,
             "warnings": warnings + batch.missing(),
             "gone": notices.gone,
+            "absent": list(batch.absent),
+            "previous_version": batch.previous and batch.previous.version,
             "settings_changed": notices.settings_changed,
             **about,
         }
+        if batch.absent:
+            remembered = {name: record.plain(each.record()) for name, each in batch.absent.items()}
+            self.folder.write(ABSENT, files.as_json({"format_version": FORMAT_VERSION, "series": remembered}))
         addresses = [f"series/{quote(stem)}.html" * (position in links) for position, stem in enumerate(stems)]
-        review = index.page(lines, addresses, batch.profiles, cards, batch.settings.alpha, notices)
+        given = index.Given(batch.overrides, batch.withheld, batch.samples)
+        review = index.page(lines, addresses, batch.profiles, cards, batch.settings.alpha, notices, given)
         with writing_temporary():
             book = workbook.as_workbook(batch.rows, lines)
         self.folder.finish(

@@ -2,45 +2,56 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+import functools
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
 from seasdiag.judge.standing import Earlier
 from seasdiag.report.record import plain
-from seasdiag.settings import ReadOptions, Settings
+from seasdiag.settings import DECISION_KEYS, ReadOptions, Settings
+from seasdiag.version import __version__
+
+ABSENT = "absent.json"
+"""Holds what a run remembers of the series that it lacks."""
 
 _COMPARED = {each.name: each.default for each in (*fields(Settings), *fields(ReadOptions))}
-_NO_MATTER = {"x13_seconds", "decision", "reason", "evidence"}
+_NO_MATTER = {"x13_seconds", "remedies", *DECISION_KEYS}
 
 
 @dataclass(frozen=True)
 class Previous:
-    series: Mapping[str, Earlier]
+    series: Mapping[str, Callable[[], Earlier]]
+    """Each is fetched only when it is needed, so that memory stays small."""
     settings: Mapping[str, Any] | None
     """None if that run's record is lost."""
     overrides: Mapping[str, Mapping[str, Any]]
+    absent: Collection[str] = ()
+    """The series that the run only remembered."""
+    version: str = __version__
 
     @classmethod
     def of(
         cls,
-        rows: Iterable[Mapping[str, Any]],
+        names: Collection[str],
+        fetch: Callable[[int], Earlier],
+        absent: Mapping[str, Earlier],
         settings: Mapping[str, Any] | None,
         overrides: Mapping[str, Mapping[str, Any]],
+        version: str = __version__,
     ) -> Previous:
-        """From the lines of a summary, with None in the empty cells."""
-        series = {}
-        for row in rows:
-            advice = (row["advice"] or "") if "advice" in row else None
-            series[row["series"]] = Earlier(row["verdict"] or row["status"], advice, row.get("decision"))
-        return cls(series, settings, overrides)
+        """``fetch`` takes a position in ``names``."""
+        series = {name: functools.partial(fetch, index) for index, name in enumerate(names)}
+        series |= {name: functools.partial(absent.__getitem__, name) for name in absent}
+        return cls(series, settings, overrides, set(absent), version)
 
     def differences(self, settings: Mapping[str, Any], overrides: Mapping[str, Mapping[str, Any]]) -> list[str]:
-        """In words, each setting that could change a result and is not what it was."""
+        """In words, the version and each setting that could change a result and is not what it was."""
+        found = [f"seasdiag was version {self.version} and is now {__version__}"] * (self.version != __version__)
         if self.settings is None:
-            return []
+            return found
         shared = _COMPARED.keys() - _NO_MATTER
-        found = _differences(self.settings, settings, {key: _COMPARED[key] for key in shared})
+        found += _differences(self.settings, settings, {key: _COMPARED[key] for key in shared})
         for name in sorted({*self.overrides, *overrides} & self.series.keys()):
             before, now = (
                 {key.replace("-", "_"): value for key, value in each.get(name, {}).items()}

@@ -9,7 +9,7 @@ from seasdiag.checks import residual
 from seasdiag.checks.check import Check, Column
 from seasdiag.checks.subject import Subject
 from seasdiag.stats.adequacy.battery import NULLS, CalendarFinding, SeasonalFinding
-from seasdiag.stats.adequacy.remnants import Remnant
+from seasdiag.stats.adequacy.residual_effects import ResidualEffect
 from seasdiag.stats.base import HypothesisTest
 
 LEAST_SHARE = 0.1
@@ -54,7 +54,7 @@ class Answer(HypothesisTest):
         faults = (self.seasonal, self.seasonality_matters), (self.calendar, self.calendar_matters)
         return max((each.now.share if each.now else 1.0 for each, matters in faults if each and matters), default=0.0)
 
-    def _large(self, now: Remnant | None) -> bool:
+    def _large(self, now: ResidualEffect | None) -> bool:
         """A significant fault that cannot be measured is not taken to be small."""
         return now is None or (now.share >= LEAST_SHARE and (not self.in_logs or now.largest >= LEAST_CHANGE))
 
@@ -83,8 +83,8 @@ def _record(answer: Answer, subject: Subject) -> dict[str, Any]:
             "left": left,
             "matters": matters,
         }
-        for remnant in filter(None, (record.get("pattern"), record["now"])):
-            remnant["start"] = subject.calendar.label(answer.start + remnant["start"])
+        for effect in filter(None, (record.get("pattern"), record["now"])):
+            effect["start"] = subject.calendar.label(answer.start + effect["start"])
         return record
 
     seasonal = described(answer.seasonal, answer.seasonality_left, answer.seasonality_matters)

@@ -46,7 +46,7 @@ def execute(config: Config) -> int:
         output.write(batch, executor, progress, **about)
     terminal.warn(batch.warnings + batch.missing())
     terminal.warn([f"{row['series']}: {row['message']}" for row in batch.rows if row["status"] == "error"])
-    terminal.summary(batch.lines, folder)
+    terminal.summary(batch.lines, folder, batch.other_version())
     met = {
         condition: count for condition in conditions if (count := sum(_meets(each, condition) for each in batch.lines))
     }
@@ -57,4 +57,4 @@ def execute(config: Config) -> int:
 
 def _meets(line: Line, condition: str) -> bool:
     groups = {"untestable": line.status != "ok", "review": bool(line.review), "queue": bool(line.queue)}
-    return groups.get(condition, condition in (line.status, *line.noticed, *(why.code for why in line.queue)))
+    return groups.get(condition, condition in (line.status, *line.noticed, *line.codes))

@@ -7,7 +7,7 @@ from typing import Final, Literal, NamedTuple
 
 from seasdiag.checks.calibrated import CALIBRATED
 from seasdiag.checks.findings import Findings
-from seasdiag.checks.recent import HELD, HISTORY, RECENT, History, Lately
+from seasdiag.checks.recent import HELD, HISTORY, RECENT, History, RecentTest
 from seasdiag.settings import Settings
 
 ADJUST: Final = "adjust"
@@ -56,6 +56,8 @@ class Advice:
     """The pattern changed abruptly, and so lately that an adjustment would not yet have caught up."""
     stake: float
     """From 0 to 1, and free of units: how much the choice could move the published changes. It ranks the queue."""
+    clear: bool = False
+    """The evidence for this choice would overturn a standing choice against it."""
 
 
 def advise(findings: Findings, settings: Settings, standing: Standing | None) -> Advice:
@@ -67,10 +69,10 @@ def advise(findings: Findings, settings: Settings, standing: Standing | None) ->
     stake = max(now.pattern.peak_share, recent.pattern.peak_share if recent else 0)
     context = _context(history)
     if standing is None or case.choice == standing.choice:
-        return Advice(case.choice, f"{context}{case.reason}.", standing, False, broke, stake)
+        return Advice(case.choice, f"{context}{case.reason}.", standing, False, broke, stake, case.clear)
     if case.clear:
         reason = f"{context}{case.reason}, which is clear enough to overturn {_SOURCES[standing.source]}."
-        return Advice(case.choice, reason, standing, True, broke, stake)
+        return Advice(case.choice, reason, standing, True, broke, stake, True)
     but = "so" if case.choice == UNDECIDED else "but the evidence is not clear, so"
     reason = f"{context}{case.reason}, {but} {_SOURCES[standing.source]} stands."
     return Advice(standing.choice, reason, standing, False, broke, stake)
@@ -85,7 +87,7 @@ class _Case(NamedTuple):
     """Enough to overturn a standing choice."""
 
 
-def _case(held: Lately, recent: Lately | None, alpha: float) -> _Case:
+def _case(held: RecentTest, recent: RecentTest | None, alpha: float) -> _Case:
     if (
         recent
         and recent.start > held.start

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-import hashlib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from seasdiag.checks.adequacy import ADEQUACY
 from seasdiag.checks.calibrated import CALIBRATED
-from seasdiag.checks.recent import HISTORY
-from seasdiag.judge.advice import UNDECIDED, advise
+from seasdiag.judge import decisions
+from seasdiag.judge.decisions import is_question
+from seasdiag.judge.faults import faults, ruled
+from seasdiag.judge.finding import Finding
 from seasdiag.judge.result import Result
 from seasdiag.judge.standing import Earlier
+from seasdiag.version import __version__
 
 R = TypeVar("R", bound=Result)
 
@@ -28,9 +30,15 @@ QUEUE = {
     "suspect_values": Reason("Suspect values", "Some values may not be what they seem."),
     "unknown_run": Reason("Unknown kind of run", "It is not known what this run's tables hold."),
     "check_kind": Reason("Check the kind of series", "The values may not be the kind of series they were taken for."),
+    "not_updated": Reason("Not updated", "The series, or its adjusted version, has fallen behind."),
+    "adjustment_mismatch": Reason("Adjusted and raw disagree", "The adjusted series does not follow from the raw one."),
+    "unusual_latest": Reason("Unusual new value", "A new value is far from what the history led one to expect."),
+    "revised": Reason("Large revision", "Earlier changes were revised by far more than is usual."),
+    "practice_changed": Reason("Practice has changed", "The office has started or stopped adjusting the series."),
+    "decision_not_applied": Reason("Decision not applied", "The office does the opposite of the analyst's decision."),
     "against_decision": Reason("Against the decision", "The evidence has turned against the analyst's decision."),
     "against_practice": Reason("Against current practice", "The evidence is clearly against what the office does."),
-    "advice_changed": Reason("The advice has changed", "The evidence has overturned the previous run's advice."),
+    "advice_changed": Reason("The advice has changed", "The advice differs from that of an earlier run."),
     "seasonal_break": Reason("Seasonal break", "The pattern changed abruptly in recent years."),
     "residual_seasonality": Reason("Seasonality is left", "The adjusted series is still seasonal."),
     "residual_calendar": Reason("A calendar effect is left", "The adjusted series still moves with the calendar."),
@@ -38,75 +46,78 @@ QUEUE = {
 }
 """Every queue code and its words, in the order in which a series lists them."""
 
-_AGAINST = {"decision": "against_decision", "practice": "against_practice", "previous": "advice_changed"}
+RELEASE = ("not_updated", "adjustment_mismatch", "unusual_latest", "revised")
+"""The codes of faults in this period's figures, as against faults of method."""
+
 _RESIDUAL = {"residual_seasonality", "residual_calendar"}
-_DOUBTS = {"suspect_values", "unknown_run", "check_kind"}
 
 
-def queued(result: R, earlier: Earlier | None) -> R:
-    """With its queue codes, less those that an analyst's decision has settled, and the evidence as it is today."""
-    met = set(_reasons(result))
-    marks = {code: _mark(code, result) for code in QUEUE if code in met}
-    # What the data alone say is recorded, so that an analyst who overruled them is not asked again.
-    alone = [f"data say {advise(result.findings, result.settings, None).choice}"] if result.advice else []
-    if "against_decision" in marks:
-        marks["against_decision"] = alone[0]
-    still_open = [code for code, mark in marks.items() if not _settled(code, mark, result, earlier)]
-    lasting = [mark for code, mark in marks.items() if code not in (UNDECIDED, *_AGAINST.values())]
-    settled = tuple(code for code in marks if code not in still_open)
-    return replace(result, queue=tuple(still_open), settled=settled, evidence="; ".join(alone + lasting) or "nothing")
+def queued(result: R, earlier: Earlier | None, of_release: Iterable[Finding] = ()) -> R:
+    """With its findings and their states, its queue codes, and what the next run must remember."""
+    tested, known = result.status == "ok", earlier or Earlier(result.status, "")
+    found = [*faults(result, earlier), *of_release, *decisions.questions(result, earlier)]
+    if not tested:
+        found = [each for each in found if not any(map(each.continues, known.findings))]
+        found += [Finding("no_verdict", result.status), *(replace(each, carried=True) for each in known.findings)]
+    reference = result.span[1] or (known.values.dates[-1] if known.values else "")
+    entries, is_news = [], False
+    for each in sorted(found, key=lambda each: list(QUEUE).index(each.code)):
+        before = _predecessor(each, known)
+        is_news |= before is None and (is_question(each) or each.code == "practice_changed")
+        each = replace(each, first_seen=(before and before.first_seen) or reference)
+        entries.append(
+            decisions.answered(each, before, result.settings, earlier) if is_question(each) else ruled(each, result)
+        )
+    queue = tuple(dict.fromkeys(each.code for each in entries if each.is_open))
+    memory = _memory(result, replace(known, outcome=result.outcome, changes=known.changes + is_news), entries)
+    return replace(
+        result,
+        queue=queue,
+        settled=tuple(dict.fromkeys(each.code for each in entries if each.code not in queue)),
+        evidence=decisions.evidence(result, entries, memory.changes),
+        queue_findings=tuple(entries),
+        previous_version=earlier.version if earlier else None,
+        memory=memory,
+    )
+
+
+def _predecessor(finding: Finding, earlier: Earlier) -> Finding | None:
+    """A run of version 0.1.0 stored only the codes of its findings."""
+    for each in (*earlier.findings, *earlier.untested):
+        if finding.continues(each) or (each.code == finding.code and each.basis.get("code_only")):
+            return each
+    return None
+
+
+def _memory(result: Result, known: Earlier, entries: list[Finding]) -> Earlier:
+    if result.status != "ok":
+        kept = tuple(each for each in entries if each.carried)
+        untested = tuple(each for each in entries if not each.carried)
+        return replace(known, advice=known.choice or known.advice or "", findings=_examinable(kept), untested=untested)
+    return Earlier(
+        result.outcome,
+        result.advice.choice if result.advice else known.advice or "",
+        decisions.digest(result.settings),
+        result.practice or known.practice,
+        _examinable(entries),
+        changes=known.changes,
+        version=__version__,
+    )
+
+
+def _examinable(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    return tuple(replace(each, carried=False) for each in findings)
 
 
 def stake(result: Result) -> float:
-    """What ranks the queue. A series that was lost comes first, and one that cannot be tested comes last."""
+    """What ranks the queue: a series that was lost, then faults in this release, and last what cannot be tested."""
+    if result.status == "error":
+        return math.inf
+    if gross := [len(RELEASE) - RELEASE.index(code) for code in result.queue if code in RELEASE]:
+        return 1.0 + max(gross)
     if main := result.findings[CALIBRATED]:
         left = adequacy.stake if (adequacy := result.findings[ADEQUACY]) else 0.0
         if result.queue and set(result.queue) <= _RESIDUAL:  # the pattern that was rightly taken out is not at stake
             return left
         return max(left, result.advice.stake if result.advice else main.pattern.share)
-    return math.inf if result.status == "error" else -1.0
-
-
-def _reasons(result: Result) -> Iterator[str]:
-    if result.status != "ok":
-        yield "no_verdict"
-    yield from (doubt.code for doubt in result.doubts)
-    if "check_kind" in result.review:
-        yield "check_kind"
-    if adequacy := result.findings[ADEQUACY]:
-        if adequacy.seasonality_matters:
-            yield "residual_seasonality"
-        if adequacy.calendar_matters:
-            yield "residual_calendar"
-    if advice := result.advice:
-        if advice.standing and advice.contradicts_standing:
-            yield _AGAINST[advice.standing.source]
-        if advice.seasonal_break:
-            yield "seasonal_break"
-        if advice.choice == UNDECIDED:
-            yield "undecided"
-
-
-def _mark(code: str, result: Result) -> str:
-    """How a reason is recorded with a decision: precisely enough that a new case of it does not match."""
-    if code == "suspect_values":
-        messages = "".join(doubt.message for doubt in result.doubts if doubt.code == code)
-        return f"{code} {hashlib.sha256(messages.encode()).hexdigest()[:6]}"
-    if code == "seasonal_break" and (history := result.findings[HISTORY]) and history.change_date:
-        return f"{code} {history.change_date[:4]}"
-    return code
-
-
-def _settled(code: str, mark: str, result: Result, earlier: Earlier | None) -> bool:
-    settings = result.settings
-    if not settings.decision or result.status == "error":
-        return False
-    if settings.evidence:
-        marks, year = {mark}, mark.rpartition(" ")[2]
-        if code == "seasonal_break" and year.isdecimal():  # new data can move the estimated date of the same break
-            marks |= {f"{code} {int(year) + shift:04d}" for shift in (-1, 1)}
-        return not marks.isdisjoint(settings.evidence.split("; "))
-    # A decision written by hand says nothing of the input, and only the previous run can show that anything is new.
-    advised = earlier and earlier.decision == settings.decision and earlier.advice
-    moved = result.changed or bool(advised and result.advice and advised != result.advice.choice)
-    return code not in _DOUBTS and not moved
+    return -1.0

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from seasdiag.checks.calibrated import CALIBRATED
 from seasdiag.checks.findings import Findings
 from seasdiag.judge.advice import Advice
+from seasdiag.judge.finding import Finding
+from seasdiag.judge.standing import Earlier, Values
 from seasdiag.series import Doubt, FloatArray, Series
 from seasdiag.settings import Settings
 
@@ -34,9 +36,23 @@ class Result:
     """None without a verdict, and for values that are already adjusted."""
     queue: tuple[str, ...] = ()
     settled: tuple[str, ...] = ()
-    """The queue codes that the analyst's decision already covers."""
+    """The queue codes whose findings an analyst has decided or accepted."""
     evidence: str = ""
     """What a decision made today records, so that a later run can tell what is new."""
+    queue_findings: tuple[Finding, ...] = ()
+    """The findings behind ``queue`` and ``settled``."""
+    previous_version: str | None = None
+    """The version of seasdiag that made the previous result."""
+    memory: Earlier | None = None
+    """What the next run must remember. It holds values only if this run could not test the series."""
+
+    def remembered(self) -> Earlier:
+        """What the next run is given of this series."""
+        memory = self.memory or Earlier(self.outcome, "")
+        if self.status != "ok" or self.series is None:
+            return memory
+        dates = tuple(self.series.calendar.label(index) for index in range(len(self.series.values)))
+        return replace(memory, values=Values(dates, self.levels, self.series.adjusted))
 
     @property
     def doubts(self) -> tuple[Doubt, ...]:

@@ -1,33 +1,79 @@
-"""The choice in force before this run: the analyst's decision, else the office's practice, else the last run's."""
+"""What earlier runs know of a series, and the choice that is in force before this run."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from seasdiag.judge.advice import ADJUST, DO_NOT_ADJUST, Standing
-from seasdiag.series import Series
-from seasdiag.settings import NOT_SEASONAL, SEASONAL, Settings
+from seasdiag.judge.finding import Finding
+from seasdiag.series import FloatArray, Series
+from seasdiag.settings import SEASONAL, Settings
 
 
-@dataclass(frozen=True)
+class Values(NamedTuple):
+    """A series as a run had it, with NaN in the gaps."""
+
+    dates: tuple[str, ...]
+    raw: FloatArray | None
+    """None if only SI values were known."""
+    adjusted: FloatArray | None
+
+    @classmethod
+    def of(cls, dates: list[str], raw: list[float | None] | None, adjusted: list[float | None] | None) -> Values:
+        """From JSON."""
+        first, second = (None if each is None else np.array(each, dtype=float) for each in (raw, adjusted))
+        return cls(tuple(dates), first, second)
+
+
+@dataclass(frozen=True, eq=False)
 class Earlier:
-    """What the previous run said of a series."""
+    """What one run hands to the next about a series. A run that cannot test it hands on what it was given."""
 
     outcome: str
     """The verdict, or else the status."""
     advice: str | None = None
-    """None if that run was made before there was advice, and empty if it gave this series none."""
-    decision: str | None = None
+    """The last advice given. None if the run was made before there was advice, and empty if there never was any."""
+    decision: str = ""
+    """A digest of the decision that was in force, by which a new one is recognised."""
+    practice: str | None = None
+    """The last that was known."""
+    findings: tuple[Finding, ...] = ()
+    untested: tuple[Finding, ...] = ()
+    """The further findings of a run that could not test the series."""
+    changes: int = 0
+    """How many runs have raised a question about adjusting, or found a change of practice."""
+    version: str = ""
+    """The version of seasdiag that last tested the series."""
+    values: Values | None = None
+
+    @classmethod
+    def of(cls, record: Mapping[str, Any]) -> Earlier:
+        """From JSON."""
+        lists = {key: tuple(map(Finding.of, record[key])) for key in ("findings", "untested")}
+        return cls(**{**record, **lists, "values": record["values"] and Values.of(**record["values"])})
+
+    def record(self) -> dict[str, Any]:
+        lists = {key: [vars(each) for each in getattr(self, key)] for key in ("findings", "untested")}
+        return vars(self) | lists | {"values": self.values and self.values._asdict()}
+
+    @property
+    def choice(self) -> str | None:
+        """The advice, if it was firm. Of the verdicts from before there was advice, only "seasonal" is a choice."""
+        if self.advice is None:
+            return ADJUST if self.outcome == SEASONAL else None
+        return self.advice if self.advice in (ADJUST, DO_NOT_ADJUST) else None
 
 
 def standing_choice(settings: Settings, series: Series, earlier: Earlier | None) -> Standing | None:
+    """The analyst's decision, else the office's practice, else the last firm advice."""
     if settings.decision:
         return Standing(ADJUST if settings.decision == SEASONAL else DO_NOT_ADJUST, "decision")
     if series.practice:
         return Standing(ADJUST if series.practice == "adjusted" else DO_NOT_ADJUST, "practice")
-    if earlier is None or earlier.advice == "":
-        return None
-    said = earlier.advice if earlier.advice in (ADJUST, DO_NOT_ADJUST) else earlier.outcome
-    if said in (ADJUST, SEASONAL):
-        return Standing(ADJUST, "previous")
-    return Standing(DO_NOT_ADJUST, "previous") if said in (DO_NOT_ADJUST, NOT_SEASONAL) else None
+    if earlier and earlier.choice:
+        return Standing(ADJUST if earlier.choice == ADJUST else DO_NOT_ADJUST, "previous")
+    return None

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import calendar
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from seasdiag.checks.adequacy import ADEQUACY, Answer
 from seasdiag.checks.residual import BY_TEST
+from seasdiag.judge.queue import RELEASE
 from seasdiag.judge.result import Result
 from seasdiag.report.chart import BLUE, ORANGE, Chart, Mark, level, season_axis
-from seasdiag.report.wording import number, p_is, percent, pvalue, sentence
+from seasdiag.report.wording import listed, number, p_is, percent, pvalue, sentence
 from seasdiag.series import Series
 from seasdiag.stats.adequacy.battery import SEASONAL_SHARES, CalendarFinding
-from seasdiag.stats.adequacy.remnants import Remnant, SeasonalRemnant
+from seasdiag.stats.adequacy.residual_effects import ResidualEffect, ResidualPattern
 
 LOOKED_FOR = {
     "fixed": "a fixed pattern",
@@ -44,7 +44,11 @@ def headline(result: Result) -> str:
     if (answer := result.findings[ADEQUACY]) is None:
         return "The adjusted series cannot be tested." if grade(result) else ""
     if grade(result) == "adequate":
-        return "No fault is found in the adjustment." if answer.claimed else "Nothing is found that needs adjusting."
+        if not answer.claimed:
+            return "Nothing is found that needs adjusting."
+        if any(each.code in RELEASE for each in result.queue_findings):
+            return "These tests look for faint and lasting effects, so they do not see the fault shown above."
+        return "Neither seasonality nor a calendar effect is found in the adjusted series."
     if grade(result) == "doubtful":
         what = "seasonality" if _shows_seasonality(result, answer) else "a calendar effect"
         return (
@@ -99,7 +103,7 @@ def rows(result: Result) -> list[tuple[str, str, str, bool]]:
     ]
 
 
-def remnant_chart(result: Result) -> Chart | None:
+def residual_chart(result: Result) -> Chart | None:
     """The pattern that is left, where a test shows one."""
     answer, series = result.findings[ADEQUACY], result.series
     if not (answer and series and (pattern := answer.seasonal.pattern) and _shows_seasonality(result, answer)):
@@ -127,7 +131,7 @@ def _seasonal_fault(result: Result, series: Series, answer: Answer) -> str:
     text = f"The clearest evidence is of {LOOKED_FOR[fault.test]} ({p_is(test.pvalue)} by itself)."
     if (pattern := fault.pattern) is None:
         return f"{text} Its size cannot be set against the noise."
-    names = _QUARTERS if len(pattern.effects) == 4 and series.calendar.labels is None else _season_names(series)
+    names = _QUARTERS if len(pattern.effects) == 4 and series.calendar.labels is None else season_names(series)
     effects, margins = _view(pattern)
     parts = [
         f"{'the change into ' * pattern.in_changes}{names[season]} has been {_amount(effects[season], answer)} too "
@@ -137,7 +141,7 @@ def _seasonal_fault(result: Result, series: Series, answer: Answer) -> str:
     if (more := len(pattern.at_fault) - _MOST_NAMED) > 0:
         parts.append(f"{more} more {'seasons are' if more > 1 else 'season is'} at fault")
     opening = "Since" if pattern.at_fault else "No one season stands out. The nearest is that, since"
-    where = f"{opening} {_since(series, answer, pattern)}, {_listed(parts)}."
+    where = f"{opening} {_since(series, answer, pattern)}, {listed(parts)}."
     if abs(effects[pattern.clearest]) < margins[pattern.clearest]:
         where = "No one season stands out."
     return f"{text} {where} {_weight(series, answer, fault.now)}"
@@ -152,29 +156,26 @@ def _calendar_fault(result: Result, series: Series, answer: Answer, fault: Calen
     return f"{text} {most} {_weight(series, answer, fault.now)}"
 
 
-def _weight(series: Series, answer: Answer, now: Remnant | None) -> str:
+def _weight(series: Series, answer: Answer, now: ResidualEffect | None) -> str:
     if now is None:
         return "The latest years have too few values to measure it."
     share = f"about {now.share:.0%}" if now.share >= 0.01 else "less than 1%"
-    return f"The fault makes up {share} of the variance of the changes since {_since(series, answer, now)}."
+    years = round((answer.stop - answer.start - now.start) / series.calendar.period)
+    return f"The fault makes up {share} of the variance of the last {years} years' changes."
 
 
-def _view(pattern: SeasonalRemnant) -> tuple[np.ndarray, np.ndarray]:
+def _view(pattern: ResidualPattern) -> tuple[np.ndarray, np.ndarray]:
     return (pattern.changes, pattern.change_margins) if pattern.in_changes else (pattern.effects, pattern.margins)
 
 
-def _season_names(series: Series) -> list[str]:
+def season_names(series: Series) -> list[str]:
     names = series.calendar.season_names()
     return list(calendar.month_name[1:]) if names == list(calendar.month_abbr[1:]) else names
 
 
-def _since(series: Series, answer: Answer, remnant: Remnant) -> str:
-    return series.calendar.label(answer.start + remnant.start)
+def _since(series: Series, answer: Answer, effect: ResidualEffect) -> str:
+    return series.calendar.label(answer.start + effect.start)
 
 
 def _amount(value: float, answer: Answer) -> str:
     return f"{number(abs(100 * math.expm1(value)))}%" if answer.in_logs else number(abs(value))
-
-
-def _listed(parts: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))

@@ -2,32 +2,24 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
-from seasdiag.checks.recent import HISTORY
 from seasdiag.judge.advice import ADJUST, DO_NOT_ADJUST, UNDECIDED
-from seasdiag.judge.queue import QUEUE
 from seasdiag.judge.result import Result
 from seasdiag.judge.verdict import REVIEW
-from seasdiag.report import adequacy, judges
+from seasdiag.report import adequacy, findings, judges
 from seasdiag.report.wording import sentence
+from seasdiag.version import __version__
 
 _HEADLINES = {
     ADJUST: "Adjust this series.",
     DO_NOT_ADJUST: "Do not adjust this series.",
     UNDECIDED: "It is undecided whether to adjust this series.",
 }
+COMMON = ("moving_seasonality", "periodic_dynamics", "poor_error_model")
+"""Review codes that most real series have. The page's own sections tell of them, and its warnings do not."""
+
 _GRADE_TONES = {"adequate": ADJUST, "inadequate": "error", "untested": "untestable"}
 _DETRENDERS = {"x13": "X-11", "stl": "STL", "difference": "differencing", "classical": "a moving average"}
 _PERIODS = {12: "Monthly", 4: "Quarterly", 2: "Half-yearly"}
-
-
-class Why(NamedTuple):
-    """A reason for being in the queue, in this series' own terms."""
-
-    code: str
-    title: str
-    text: str
 
 
 def tone(result: Result) -> str:
@@ -67,22 +59,16 @@ def standing(result: Result) -> list[str]:
         found.append(f"The previous run's choice was “{before.choice}”.")
     if result.changed:
         found.append(f"Changed since the previous run: the verdict was “{result.previous_verdict}”.")
+        if result.previous_version not in (None, "", __version__):
+            found.append(f"That run was made by version {result.previous_version} of seasdiag, which may be the cause.")
     return found
-
-
-def reasons(result: Result, codes: tuple[str, ...]) -> list[Why]:
-    def text(code: str) -> str:
-        doubts = [sentence(doubt.message) for doubt in result.doubts if doubt.code == code]
-        if code == "seasonal_break" and (history := result.findings[HISTORY]):
-            return f"The usual seasonal filters will lag behind the change of {history.change_date}."
-        return " ".join(doubts) or adequacy.faults(result).get(code) or QUEUE[code].sentence
-
-    return [Why(code, QUEUE[code].title, text(code)) for code in codes]
 
 
 def noticed(result: Result) -> dict[str, str]:
     """The review codes that the page has not already explained, with their meanings."""
-    said = *result.queue, *result.settled, "residual_seasonality"
+    said = {*result.queue, *result.settled, "residual_seasonality", *COMMON}
+    if (result.p_seasonal or 0) > result.settings.alpha / 1000:  # a poor noise model could then change the verdict
+        said.remove("poor_error_model")
     return {code: REVIEW[code] for code in result.review if code not in said}
 
 
@@ -105,8 +91,10 @@ def described(result: Result) -> list[str]:
 
 def as_text(result: Result) -> str:
     blocks = [[f"{result.name}: {headline(result)}", grounds(result), *standing(result)]]
+    found = [why for why in findings.open_findings(result) if why.code != "no_verdict"]
+    queue = [f"In the queue ({why.code}): {why.text} {why.history}".rstrip() for why in found]
+    blocks.append(queue)
     if result.status == "ok":
-        blocks.append([f"In the queue ({why.code}): {why.text}" for why in reasons(result, result.queue)])
         table = [f"  {name:<31}{says or '–':<14}{evidence}" for name, says, evidence in judges.three(result)]
         blocks.append(
             [

@@ -9,18 +9,23 @@ import zlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from seasdiag.judge.queue import QUEUE
 from seasdiag.judge.result import Result
-from seasdiag.report import listing, pages, series_charts
+from seasdiag.report import answer, listing, pages, series_charts
+from seasdiag.report.causes import own_findings, shared_causes
+from seasdiag.report.findings import Why
+from seasdiag.report.record import plain
 from seasdiag.report.chart import BLUE, GREY, INK, ORANGE, Chart, Mark
 from seasdiag.report.listing import NOTICED, Line
-from seasdiag.report.wording import percent
-from seasdiag.settings import SEASONAL
+from seasdiag.report.wording import percent, shortened
+from seasdiag.settings import DECISION_KEYS, SEASONAL
 
 MOST_CARDS = 2_000
 """Further down the queue, the evidence is only on the series' own pages."""
 
+_LIST_WIDTH = 34
 _MOST_POINTS = 10_000
 _FLOOR = 8  # the chart's smallest p-value is ten to the minus this
 
@@ -33,6 +38,17 @@ class Notices:
     warnings: Sequence[str]
     gone: Sequence[str]
     settings_changed: Sequence[str]
+    other_version: str = ""
+    """The version of seasdiag that made the previous run, if it was not this one."""
+
+
+@dataclass(frozen=True)
+class Given:
+    """What the page needs so that the file it writes loses no earlier decision, and moves none to another series."""
+
+    overrides: Mapping[str, Mapping[str, Any]]
+    withheld: Mapping[str, Mapping[str, Any]]
+    samples: Mapping[str, Mapping[str, float]]
 
 
 def card(result: Result) -> bytes:
@@ -47,29 +63,50 @@ def page(
     cards: Mapping[int, bytes],
     alpha: float,
     notices: Notices,
+    given: Given,
 ) -> str:
     """``links`` holds the address of each series' page, or "" if it has none."""
-    order = listing.review_order(lines)
-    entries = [_entry(lines[index], links[index], profiles[index]) for index in order]
-    table = [list(entry.values()) for entry in entries]
-    reasons = Counter(why.code for line in lines for why in line.queue)
+    order, causes = listing.review_order(lines), shared_causes(lines)
+    places = {
+        (index, why.finding): (number, rank)
+        for number, cause in enumerate(causes)
+        for rank, (index, why) in enumerate(cause.members)
+    }
+    short = shortened([line.name for line in lines], _LIST_WIDTH)
+    entries = [
+        _entry(lines[index], links[index], profiles[index])
+        | {
+            "short": short[index] if lines[index].queue else None,
+            "sample": given.samples.get(lines[index].name),
+            "faults": [_fault(why, places.get((index, why.finding))) for why in lines[index].queue if why.is_fault],
+        }
+        for index in order
+    ]
+    data = {
+        "fields": list(entries[0]) if entries else [],
+        "rows": [list(entry.values()) for entry in entries],
+        "causes": [{"name": each.title, "text": each.text, "where": each.where} for each in causes],
+        "given": _decisions(given.overrides),
+        "withheld": _decisions(given.withheld),
+        "titles": {code: reason.title for code, reason in QUEUE.items()},
+        "meanings": NOTICED,
+        "common": answer.COMMON,
+    }
+    reasons = Counter(code for line in lines for code in line.codes)
     noticed = Counter(code for line in lines for code in line.noticed)
     return pages.render(
         "index.html",
+        reference=listing.reference_period(lines),
         counts=listing.counts(lines),
         agreement=Counter((line.rule_f7, line.verdict) for line in lines),
         reasons=[(code, reason.title, reasons[code]) for code, reason in QUEUE.items() if reasons[code]],
         noticed=[(code, meaning, noticed[code]) for code, meaning in NOTICED.items() if noticed[code]],
+        causes=causes,
+        printed=[(lines[index].name, found) for index, found in own_findings(lines, causes).items()],
         scatter=_scatter(lines, links, alpha),
         notices=notices,
         cards=" ".join(base64.b64encode(cards[index]).decode() for index in order if index in cards),
-        data={
-            "run": hashlib.sha256(repr(table).encode()).hexdigest()[:16],
-            "fields": list(entries[0]) if entries else [],
-            "rows": table,
-            "titles": {code: reason.title for code, reason in QUEUE.items()},
-            "meanings": NOTICED,
-        },
+        data=data | {"run": hashlib.sha256(repr(data).encode()).hexdigest()[:16]},
     )
 
 
@@ -84,12 +121,24 @@ def _entry(line: Line, link: str, profile: list[int] | None) -> dict[str, object
         "p": line.p and float(f"{line.p:.5g}"),
         "f": line.f and float(f"{line.f:.5g}"),
         "rule": line.rule_f7,
-        "queue": [why.code for why in line.queue],
+        "queue": line.codes,
+        "asks": any(not why.is_fault for why in line.queue),
         "noticed": line.noticed,
         "message": "" if line.verdict else line.grounds,
         "evidence": line.evidence,
-        "decided": line.decision and [line.decision, line.decision_reason, line.decided_on],
     }
+
+
+def _fault(why: Why, place: tuple[int, int] | None) -> dict[str, object]:
+    """``place`` holds the number of the cause that it shares, and its rank there."""
+    finding, (cause, order) = why.finding, place or (None, None)
+    about = {"id": plain(finding.identity()), "state": finding.state, "note": finding.note}
+    return about | {"acceptable": why.code != "no_verdict", "cause": cause, "order": order, "text": place and why.text}
+
+
+def _decisions(overrides: Mapping[str, Mapping[str, Any]]) -> list[tuple[str, dict[str, Any]]]:
+    tables = ((name, {key: keys[key] for key in DECISION_KEYS if keys.get(key)}) for name, keys in overrides.items())
+    return [(name, plain(table)) for name, table in tables if table]
 
 
 def _scatter(lines: Sequence[Line], links: Sequence[str], alpha: float) -> Chart:

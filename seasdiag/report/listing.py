@@ -11,7 +11,7 @@ from seasdiag.judge import queue
 from seasdiag.judge.advice import ADJUST, DO_NOT_ADJUST, UNDECIDED
 from seasdiag.judge.result import Result
 from seasdiag.judge.verdict import REVIEW, rule_f7
-from seasdiag.report import adequacy, answer
+from seasdiag.report import adequacy, answer, findings
 from seasdiag.settings import NOT_SEASONAL, SEASONAL
 
 NOTICED = {"changed": "The verdict differs from that of the previous run.", **REVIEW}
@@ -28,17 +28,14 @@ class Line:
     practice: str | None
     grounds: str
     """The reason for the advice, or for having none."""
-    queue: tuple[answer.Why, ...]
+    queue: tuple[findings.Why, ...]
     stake: float
     review: tuple[str, ...]
     changed: bool | None
     p: float | None
     f: float | None
     rule_f7: bool | None
-    decision: str | None
-    decision_reason: str
-    decided_on: str
-    """The evidence that the decision recorded."""
+    end: str | None
     evidence: str
 
     @classmethod
@@ -51,22 +48,24 @@ class Line:
             grade=adequacy.grade(result),
             practice=result.practice,
             grounds=answer.grounds(result) if result.queue or not result.verdict else "",
-            queue=tuple(answer.reasons(result, result.queue)),
+            queue=tuple(findings.open_findings(result)),
             stake=queue.stake(result),
             review=result.review,
             changed=result.changed,
             p=result.p_seasonal,
             f=test.statistic if (test := result.findings[F_STABLE]) else None,
             rule_f7=rule_f7(result.findings),
-            decision=result.settings.decision,
-            decision_reason=result.settings.reason,
-            decided_on=result.settings.evidence,
+            end=result.span[1],
             evidence=result.evidence,
         )
 
     @property
     def outcome(self) -> str:
         return self.verdict or self.status
+
+    @property
+    def codes(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(why.code for why in self.queue))
 
     @property
     def noticed(self) -> tuple[str, ...]:
@@ -89,6 +88,12 @@ def review_order(lines: Sequence[Line]) -> list[int]:
 
 def queue_of(lines: Sequence[Line]) -> list[int]:
     return [index for index in review_order(lines) if lines[index].queue]
+
+
+def reference_period(lines: Sequence[Line]) -> str:
+    """The date at which most series end."""
+    ends = Counter(line.end for line in lines if line.end)
+    return max(ends, key=lambda end: (ends[end], end), default="")
 
 
 def verdict_counts(lines: Sequence[Line]) -> dict[str, int]:

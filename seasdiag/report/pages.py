@@ -9,7 +9,7 @@ import jinja2
 from markupsafe import Markup
 
 from seasdiag.judge.result import Result
-from seasdiag.report import adequacy, allowances, answer, judges, questions, series_charts, spectrum, svg, wording
+from seasdiag.report import adequacy, allowances, answer, findings, judges, questions, series_charts, spectrum, svg, wording
 from seasdiag.version import __version__
 
 
@@ -39,5 +39,5 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters |= {"number": wording.number, "pvalue": wording.pvalue, "svg": svg.render}
     environment.globals.update(adequacy=adequacy, answer=answer, judges=judges, questions=questions, spectrum=spectrum)
-    environment.globals.update(allowances=allowances.allowances, words=wording, version=__version__)
+    environment.globals.update(allowances=allowances.allowances, findings=findings, words=wording, version=__version__)
     return environment

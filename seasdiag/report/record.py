@@ -30,8 +30,11 @@ def whole(result: Result) -> dict[str, Any]:
         "advice": result.advice and asdict(result.advice),
         "settled": result.settled,
         "evidence": result.evidence,
+        "findings": [vars(each) for each in result.queue_findings],
+        "previous_version": result.previous_version,
         "doubts": [vars(doubt) for doubt in result.doubts],
     }
+    details["memory"] = result.memory and result.memory.record()
     if series := result.series:
         details["run"] = {
             "tested_table": series.tested_table or None,

@@ -32,7 +32,7 @@ def charts(result: Result) -> dict[str, Chart]:
         "sizes": _sizes,
         "si": method_charts.si,
         "spectrum": lambda result, _: spectrum.chart(result),
-        "remnant": lambda result, _: adequacy.remnant_chart(result),
+        "residual": lambda result, _: adequacy.residual_chart(result),
         "threshold": _ruler,
         "acf": method_charts.acf,
         "dynamics": method_charts.dynamics,
@@ -49,7 +49,7 @@ def card_charts(result: Result) -> list[Chart]:
     found = [
         _series(result, series, 0 if result.doubts else recent, wide=result.status != "ok"),
         _recent_si(result, series, recent),
-        adequacy.remnant_chart(result) or _pattern(result, series),
+        adequacy.residual_chart(result) or _pattern(result, series),
         _sizes(result, series),
     ]
     return [replace(chart, height=190) for chart in found if chart]

@@ -12,10 +12,13 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress, TaskID
 
 from seasdiag.report import listing
+from seasdiag.report.causes import own_findings, shared_causes
+from seasdiag.report.findings import titles
 from seasdiag.report.listing import Line
-from seasdiag.report.wording import number, pvalue
+from seasdiag.report.wording import number, pvalue, shortened
 
-_MOST_ROWS = 40
+_MOST_ROWS = 17
+_NAME_WIDTH = 42
 _LOG_SECONDS = 5
 
 
@@ -29,35 +32,50 @@ def warn(messages: Sequence[str]) -> None:
         print(f"seasdiag: {printable(message)}", file=sys.stderr)
 
 
-def summary(lines: Sequence[Line], folder: Path) -> None:
-    """The queue, then as many of the other series as there is room for, then the counts."""
-    counts = listing.counts(lines)
-    shown, queued = [lines[index] for index in listing.review_order(lines)[:_MOST_ROWS]], counts["in the queue"]
-    width = min(max(len(name) for name in ("series", *(line.name for line in shown))), 42)
-    heading = "adjustment" if any(line.grade for line in lines) and not any(line.advice for line in lines) else "advice"
-    blocks = (
-        (f"Queue: {queued:,} of {len(lines):,} series, the most at stake first", shown[:queued], queued, "why"),
-        ("Not in the queue" if queued else "The queue is empty", shown[queued:], len(lines) - queued, ""),
-    )
-    for title, block, total, last in blocks:
-        if block:
-            print(title, _row(width, "series", heading, "verdict", "p", "F", last), sep="\n")
-            for line in block:
-                why = line.grounds if line.verdict is None else "; ".join(each.title for each in line.queue)
-                print(
-                    _row(width, line.name, line.advice or line.grade, line.outcome, pvalue(line.p), number(line.f), why)
-                )
-            print(f"... and {total - len(block):,} more\n" if total > len(block) else "")
+def summary(lines: Sequence[Line], folder: Path, other_version: str = "") -> None:
+    """On one screen: the counts, the queue, and as many of the other series as there is room for."""
+    queued, reference = len(listing.queue_of(lines)), listing.reference_period(lines)
     verdicts = {key: count for key, count in listing.verdict_counts(lines).items() if key != "to review"}
-    print(f"{_counted(verdicts)}.")
+    since = f" since a run of seasdiag {other_version}" * bool(other_version and "changed" in verdicts)
+    print(f"{f'Data to {reference}: ' * bool(reference)}{_counted(verdicts)}{since}.")
     advice = listing.advice_counts(lines)
-    print(f"Advice: {_counted(advice)}. " * any(advice.values()) + f"{queued:,} in the queue.")
-    print(f"Report: {folder / 'index.html'}")
+    print(f"Advice: {_counted(advice)}.\n" * any(advice.values()))
+    print(f"Queue: {queued:,} of {len(lines):,} series, the most at stake first" if queued else "The queue is empty.")
+    shown = _queue(lines)
+    print(*map(printable, shown), sep="\n", end="\n" * bool(shown))
+    others = [lines[index] for index in listing.review_order(lines)[queued:]]
+    if others and (room := _MOST_ROWS - len(shown) - 3) > 2:
+        print("\nNot in the queue\n" * bool(queued), end="")
+        print(*map(printable, _table(others[:room])), sep="\n")
+        print(f"... and {len(others) - room:,} more\n" * (len(others) > room), end="")
+    print(f"\nReport: {folder / 'index.html'}")
 
 
-def _row(width: int, name: str, advice: str, verdict: str, p: str, f: str, why: str) -> str:
-    name = name if len(name) <= width else f"{name[: width - 3]}..."
-    return printable(f"{name:<{width}}  {advice:<13}  {verdict:<12}  {p:>8}  {f:>7}  {why}").rstrip()
+def _queue(lines: Sequence[Line]) -> list[str]:
+    """Each shared cause once, and then the series with findings of their own."""
+    causes = shared_causes(lines)
+    own = list(own_findings(lines, causes).items())
+    names = shortened([lines[index].name for index, _ in own], _NAME_WIDTH)
+    entries = [[f"{cause.title}. {cause.text}"] for cause in causes]
+    for name, (_, found) in zip(names[:_MOST_ROWS], own, strict=False):
+        what = found[0].text if found[0].code == "no_verdict" else "; ".join(titles(found))
+        entries.append([f"{name:<{max(map(len, names[:_MOST_ROWS]))}}  {what}"])
+    shown: list[str] = []
+    for count, entry in enumerate(entries):
+        if len(shown) + len(entry) > _MOST_ROWS:
+            return [*shown, f"... and {len(causes) + len(own) - count:,} more"]
+        shown += entry
+    return shown + [f"... and {len(own) - _MOST_ROWS:,} more"] * (len(own) > _MOST_ROWS)
+
+
+def _table(lines: Sequence[Line]) -> list[str]:
+    heading = "adjustment" if any(line.grade for line in lines) and not any(line.advice for line in lines) else "advice"
+    names = ["series", *shortened([line.name for line in lines], _NAME_WIDTH)]
+    cells = [(line.advice or line.grade, line.outcome, pvalue(line.p), number(line.f)) for line in lines]
+    return [
+        f"{name:<{max(map(len, names))}}  {advice:<13}  {verdict:<12}  {p:>8}  {f:>7}"
+        for name, (advice, verdict, p, f) in zip(names, [(heading, "verdict", "p", "F"), *cells], strict=True)
+    ]
 
 
 def _counted(counts: dict[str, int]) -> str:

@@ -46,8 +46,8 @@ def _written(rows: Sequence[Record], lines: Sequence[Line], mode: str) -> bytes:
 
 
 def _queued(rank: int, line: Line) -> list[object]:
-    why = " ".join(f"{each.title}: {each.text}" for each in line.queue)
-    codes = ";".join(each.code for each in line.queue)
+    why = " ".join(f"{each.title}: {each.text} {each.history}".rstrip() for each in line.queue)
+    codes = ";".join(line.codes)
     return [rank, line.name, why, line.advice, line.grounds, line.practice, line.outcome, line.p, codes]
 
 

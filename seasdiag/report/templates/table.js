@@ -20,7 +20,7 @@ function decisionCell(row) {
   const choice = element("select", { ariaLabel: `Decision for ${row.name}` }, ...options);
   const why = element("input", { ariaLabel: `Reason for ${row.name}`, placeholder: "Reason", value: reason });
   const refresh = () => { why.required = Boolean(choice.value); why.disabled = !choice.value; };
-  choice.onchange = why.oninput = () => { refresh(); decide(row, choice.value, why.value); };
+  choice.onchange = why.oninput = () => { refresh(); decide([row], choice.value, why.value); };
   refresh();
   return element("td", { className: "tight" }, choice, why);
 }
@@ -29,7 +29,7 @@ function tableRow(row) {
   const figure = text => element("td", { className: "num" }, text);
   const tag = text => element("span", { className: `tag ${text.replaceAll(" ", "-")}` }, text);
   const reasons = row.queue.map(code => element("span", { className: "tag flag", title: code }, data.titles[code]));
-  const noticed = row.noticed.filter(code => !row.queue.includes(code));
+  const noticed = row.noticed.filter(code => !row.queue.includes(code) && !data.common.includes(code));
   const title = noticed.map(code => `${data.meanings[code]} (${code})`).join("\n");
   const notes = noticed.includes("changed") ? "Verdict changed" : noticed.length && !reasons.length ? `${noticed.length} note${noticed.length > 1 ? "s" : ""}` : "";
   return element("tr", { row },
@@ -54,13 +54,17 @@ function hasReason(row, reason) {
   return kind !== "queue" ? row.noticed.includes(kind) : code ? row.queue.includes(code) : row.queue.length;
 }
 
-function draw() {
+function filtered() {
   const [search, advice, verdict, reason] = ["search", "advice", "verdict", "reason"].map(id => byId(id).value.trim().toLowerCase());
-  const matches = rows.filter(row => row.name.toLowerCase().includes(search)
+  return rows.filter(row => row.name.toLowerCase().includes(search)
     && (!advice || row.advice === advice)
     && (!verdict || row.outcome === verdict)
     && (!view.cell || `${row.rule} ${row.outcome}` === view.cell)
-    && (!reason || hasReason(row, reason))).sort(compare);
+    && (!reason || hasReason(row, reason)));
+}
+
+function draw() {
+  const matches = filtered().sort(compare);
   const first = view.page * PAGE_SIZE;
   const shown = matches.slice(first, first + PAGE_SIZE);
   document.querySelector("#series tbody").replaceChildren(...shown.map(tableRow));
@@ -98,6 +102,7 @@ for (const button of document.querySelectorAll("[data-sort]")) {
     show(0);
   };
 }
+forAll(byId("all-listed"), () => [filtered(), byId("reason").value.split(" ")[1]]);
 watchers.push(row => {  // a decision made in the queue, or in another tab
   for (const line of document.querySelectorAll("#series tbody tr")) {
     if (!row || (line.row === row && !line.contains(document.activeElement))) line.lastChild.replaceWith(decisionCell(line.row));

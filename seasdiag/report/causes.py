@@ -1,0 +1,50 @@
+"""One cause, one entry: a finding that a large part of a batch shares is said once, and can be accepted once."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from seasdiag.judge.queue import RELEASE
+from seasdiag.report.findings import Why
+from seasdiag.report.listing import Line, queue_of
+from seasdiag.report.wording import listed
+
+_LEAST_SERIES, _LEAST_SHARE, _ALWAYS = 5, 0.1, 20
+"""A finding is shared when five series and a tenth of the batch have it, or twenty series of any batch."""
+
+
+@dataclass(frozen=True)
+class Cause:
+    members: Sequence[tuple[int, Why]]
+    """Positions in the batch, the largest finding first."""
+
+    @property
+    def title(self) -> str:
+        return f"{self.members[0][1].title}, {len(self.members):,} series"
+
+    @property
+    def where(self) -> str:
+        return listed(self.members[0][1].finding.where)
+
+    @property
+    def text(self) -> str:
+        return f"They share this finding{f' for {self.where}' * bool(self.where)}."
+
+
+def shared_causes(lines: Sequence[Line]) -> list[Cause]:
+    groups: dict[object, list[tuple[int, Why]]] = {}
+    for index, line in enumerate(lines):
+        for why in line.queue:
+            if why.code in (*RELEASE, "practice_changed"):
+                groups.setdefault((why.code, why.finding.what, why.finding.where), []).append((index, why))
+    needed = min(max(_LEAST_SERIES, _LEAST_SHARE * len(lines)), _ALWAYS)
+    large = sorted((members for members in groups.values() if len(members) >= needed), key=len, reverse=True)
+    return [Cause(sorted(members, key=lambda each: -abs(each[1].finding.size or 0))) for members in large]
+
+
+def own_findings(lines: Sequence[Line], causes: Sequence[Cause]) -> dict[int, list[Why]]:
+    """In the order of the queue, each series that has findings beyond the shared ones, with those findings."""
+    shared = {(index, why.finding) for cause in causes for index, why in cause.members}
+    own = {i: [why for why in lines[i].queue if (i, why.finding) not in shared] for i in queue_of(lines)}
+    return {index: found for index, found in own.items() if found}
