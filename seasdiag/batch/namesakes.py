@@ -61,7 +61,7 @@ class Namesakes:
     def remembered(self, earlier: Mapping[str, Callable[[], Earlier]]) -> dict[str, Callable[[], Earlier]]:
         """The previous run's series under the names that they have now."""
         stems = Counter(map(_stem, earlier))
-        moves = {}
+        moves: dict[str, str] = {}
         for name, fetch in earlier.items():
             if (name in self._shared or stems[_stem(name)] > 1) and (values := fetch().values):
                 owner = values.raw is not None and self._owner(name, _latest(values.dates, values.raw))

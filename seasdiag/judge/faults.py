@@ -46,9 +46,9 @@ def _left_in(adequacy: Answer, seasons: list[str]) -> Iterator[Finding]:
         fault = adequacy.seasonal
         names = ["Q1", "Q2", "Q3", "Q4"] if fault.test == "quarters" else seasons
         where = tuple(names[season] for season in sorted(fault.pattern.at_fault)) if fault.pattern else ()
-        yield Finding("residual_seasonality", where=where, size=fault.now and fault.now.largest)
+        yield Finding("residual_seasonality", where=where, size=fault.now.largest if fault.now else None)
     if adequacy.calendar_matters and (effect := adequacy.calendar):
-        yield Finding("residual_calendar", effect.name, size=effect.now and effect.now.largest)
+        yield Finding("residual_calendar", effect.name, size=effect.now.largest if effect.now else None)
 
 
 def _of_practice(result: Result, earlier: Earlier | None) -> Iterator[Finding]:

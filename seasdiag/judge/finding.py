@@ -41,8 +41,9 @@ class Finding:
     @classmethod
     def of(cls, record: Mapping[str, Any]) -> Finding:
         """From its JSON, or from an entry of a decisions file."""
-        known = {each.name: record[each.name] for each in fields(cls) if each.name in record}
-        return cls(**known | {"where": tuple(record.get("where", ()))})
+        known: dict[str, Any] = {each.name: record[each.name] for each in fields(cls) if each.name in record}
+        known["where"] = tuple(record.get("where", ()))
+        return cls(**known)
 
     @property
     def is_open(self) -> bool:

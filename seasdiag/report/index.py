@@ -15,10 +15,10 @@ from seasdiag.judge.queue import QUEUE
 from seasdiag.judge.result import Result
 from seasdiag.report import answer, listing, pages, series_charts
 from seasdiag.report.causes import own_findings, shared_causes
-from seasdiag.report.findings import Why
-from seasdiag.report.record import plain
 from seasdiag.report.chart import BLUE, GREY, INK, ORANGE, Chart, Mark
+from seasdiag.report.findings import Why
 from seasdiag.report.listing import NOTICED, Line
+from seasdiag.report.record import plain
 from seasdiag.report.wording import percent, shortened
 from seasdiag.settings import DECISION_KEYS, SEASONAL
 

@@ -9,7 +9,18 @@ import jinja2
 from markupsafe import Markup
 
 from seasdiag.judge.result import Result
-from seasdiag.report import adequacy, allowances, answer, findings, judges, questions, series_charts, spectrum, svg, wording
+from seasdiag.report import (
+    adequacy,
+    allowances,
+    answer,
+    findings,
+    judges,
+    questions,
+    series_charts,
+    spectrum,
+    svg,
+    wording,
+)
 from seasdiag.version import __version__
 
 

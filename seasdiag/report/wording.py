@@ -60,7 +60,7 @@ def shortened(names: Sequence[str], width: int) -> list[str]:
         if len(name) <= width:
             return name
         if start < width // 2:
-            return f"{name[: rest]}…{name[-head:]}"
+            return f"{name[:rest]}…{name[-head:]}"
         return f"{name[:head]}…{name[-rest:] if start + rest >= len(name) else name[start : start + rest - 1] + '…'}"
 
     return [cut(name) for name in names]
