@@ -31,7 +31,9 @@ def diagnose(series, **settings):
         ({}, "not adjusted", Earlier("seasonal", "adjust"), Standing("do not adjust", "practice")),
         ({}, None, Earlier("not seasonal", "adjust"), Standing("adjust", "previous")),
         ({}, None, Earlier("seasonal"), Standing("adjust", "previous")),
-        ({}, None, Earlier("not seasonal", "undecided"), Standing("do not adjust", "previous")),
+        ({}, None, Earlier("not seasonal", "undecided"), None),
+        ({}, None, Earlier("not seasonal"), None),
+        ({}, None, Earlier("untestable", "adjust"), Standing("adjust", "previous")),
         ({}, None, Earlier("not seasonal", ""), None),
         ({}, None, Earlier("untestable"), None),
         ({}, None, None, None),
@@ -61,14 +63,16 @@ def test_a_decision_without_evidence_holds_until_the_verdict_changes():
         assert diagnose(SEASONAL, **NO, previous=previous).queue == queue
 
 
-def test_a_doubt_is_queued_and_only_the_one_that_was_seen_is_settled():
+def test_a_doubt_is_queued_and_only_the_one_that_was_accepted_is_settled():
     first, second = (
         replace(from_object(SEASONAL), doubts=(Doubt("suspect_values", text),)) for text in ("-99 twice", "-99 thrice")
     )
-    seen, decision = diagnose(first), {"decision": "seasonal", "reason": "they are real"}
+    seen = diagnose(first)
     assert seen.queue == ("suspect_values",) and "-99 twice" in seen.message
-    assert diagnose(first, **decision, evidence=seen.evidence).queue == ()
-    assert diagnose(second, **decision, evidence=seen.evidence).queue == diagnose(first, **decision).queue == seen.queue
+    faults = [seen.queue_findings[0].identity() | {"state": "accepted", "note": "they are real"}]
+    assert diagnose(first, faults=faults).queue == ()
+    decision = {"decision": "seasonal", "reason": "it is strong", "evidence": seen.evidence}
+    assert diagnose(second, faults=faults).queue == diagnose(first, **decision).queue == seen.queue
 
 
 def test_adjusted_values_get_no_advice():

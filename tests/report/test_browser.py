@@ -6,9 +6,10 @@ import tomllib
 import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from support import FIXTURES, noise
+from support import FIXTURES, cli, noise, save, summary
 
 import seasdiag
+from seasdiag.readers.objects import from_object
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="no Chromium on PATH, so the review page was not tried")
@@ -120,7 +121,7 @@ def test_the_cells_of_the_rule_against_the_verdict_filter_the_list(page, report)
     expect(page.locator("#shown")).to_contain_text("of 112")
 
 
-def test_a_real_queue_is_worked_through_by_keyboard_and_is_empty_in_the_next_run(blank, tmp_path):
+def test_a_real_queue_is_worked_through_by_keyboard_and_no_decision_is_lost(blank, tmp_path):
     """Consumer prices, for an office that publishes them all without adjustment. No series has a page of its own."""
     page, prices = blank, seasdiag.read(PRICES)
     batch = seasdiag.diagnose_many(prices, adjusted=PRICES)
@@ -134,7 +135,7 @@ def test_a_real_queue_is_worked_through_by_keyboard_and_is_empty_in_the_next_run
     for key in ("a", "Escape", "u"):
         page.keyboard.press(key)
     for place, each in enumerate(queue):
-        expect(page.locator("#progress")).to_have_text(f"{place} of {len(queue)} decided.")
+        expect(page.locator("#progress")).to_have_text(f"{place} of {len(queue)} done.")
         expect(page.locator("#name")).to_have_text(each.name)
         expect(page.locator("#card")).to_contain_text(each.advice.reason)
         expect(page.locator("#card svg")).to_have_count(4)
@@ -143,7 +144,7 @@ def test_a_real_queue_is_worked_through_by_keyboard_and_is_empty_in_the_next_run
         page.keyboard.press("Enter")
         if place == 1:
             page.reload()
-    expect(page.locator("#message")).to_contain_text("Every series here is decided")
+    expect(page.locator("#message")).to_contain_text("Every entry here is done")
     expect(page.get_by_label(f"Decision for {queue[1].name}")).to_have_value("not seasonal")
     decisions = downloaded(page, lambda: page.keyboard.press("s"))
     assert [decisions[each.name]["reason"] for each in queue[:2]] == [
@@ -152,11 +153,70 @@ def test_a_real_queue_is_worked_through_by_keyboard_and_is_empty_in_the_next_run
     ]
 
     later = seasdiag.diagnose_many(prices, adjusted=PRICES, overrides=decisions, previous=tmp_path)
-    assert not any(each.queue for each in later)
-    later.write(tmp_path, pages="none")
+    assert {each.name: each.queue for each in later if each.queue} == {queue[0].name: ("decision_not_applied",)}
+    seasdiag.diagnose_many({"new": SERIES[ODD]}, overrides=decisions).write(tmp_path, pages="none")
     page.reload()
     expect(page.get_by_text("The queue is empty.")).to_be_visible()
     assert downloaded(page, lambda: page.keyboard.press("s")) == decisions
+
+
+def test_one_is_decided_one_accepted_and_one_left_to_fix_and_a_rerun_shows_just_the_last(blank, tmp_path):
+    page, walk = blank, noise(3, 80, "2000Q1", "Q")
+    raw = dict.fromkeys(["accept", "fix"], walk + np.resize([6, -2, 1, -5], 80)) | {"decide": walk[:24]}
+    adjusted = {"accept": walk + np.resize([4, 0, 0, 0], 80), "fix": walk + np.resize([0, 0, 2, 0], 80)}
+    inputs = save(tmp_path / "raw.csv", **raw), "--adjusted", save(tmp_path / "sa.csv", **adjusted), "--jobs", 1
+    run = "run", *inputs, "-o", tmp_path / "out", "--fail-on", "queue"
+    cli(*run)
+    page.goto((tmp_path / "out/index.html").as_uri())
+    for place in range(3):
+        expect(page.locator("#progress")).to_have_text(f"{place} of 3 done.")
+        name = page.locator("#name").text_content()
+        if name != "decide":
+            page.keyboard.press("a")
+            expect(page.locator("#message")).to_contain_text("no question about adjusting")
+        page.keyboard.press({"decide": "d", "accept": "c", "fix": "f"}[name])
+        page.keyboard.type(f"about {name}")
+        page.keyboard.press("Enter")
+    with page.expect_download() as download:
+        page.keyboard.press("s")
+    assert cli(*run, "--config", download.value.path(), "--previous", tmp_path / "out").exit_code == 1
+    assert [row["queue"] for row in summary(tmp_path / "out")] == ["", "residual_seasonality", ""]
+    page.reload()
+    expect(page.locator("#waiting li")).to_have_count(1)
+    expect(page.locator("#card")).to_contain_text("To fix: About fix.")
+    page.keyboard.press("c")
+    page.keyboard.type("after all")
+    page.keyboard.press("Enter")
+    tables = downloaded(page, lambda: page.keyboard.press("s"))
+    assert [[entry["note"] for entry in tables[name]["faults"]] for name in adjusted] == [["about accept"], ["after all"]]
+
+
+def test_a_filtered_list_is_decided_at_once(page, report):
+    undecided = set(report[1]["series"][report[1]["advice"] == "undecided"])
+    page.locator("#only").select_option("undecided")
+    page.get_by_text(f"All {len(undecided)} series at once").click()
+    page.locator("#all-queued select").select_option("not seasonal")
+    page.locator("#all-queued input").fill("policy")
+    page.locator("#all-queued button").click()
+    page.get_by_label("Search").fill("onerror")
+    page.get_by_text("Decide every series of this list").click()
+    page.locator("#all-listed input").fill("plain")
+    page.locator("#all-listed button").click()
+    tables = downloaded(page, lambda: page.get_by_role("button", name="Download").click())
+    assert len(undecided) > 5
+    expected = dict.fromkeys(undecided, "not seasonal") | {ODD: "seasonal"}
+    assert {name: table["decision"] for name, table in tables.items()} == expected
+
+
+def test_a_downloaded_decision_follows_its_series_among_namesakes(blank, tmp_path):
+    one, other = (from_object(each.rename("x")) for each in (noise(3, 24, "2000Q1", "Q"), SERIES[ODD]))
+    seasdiag.diagnose_many([one, other]).write(tmp_path)
+    blank.goto((tmp_path / "index.html").as_uri())
+    for key in ("d", "Enter"):
+        blank.keyboard.press(key)
+    tables = downloaded(blank, lambda: blank.keyboard.press("s"))
+    swapped = seasdiag.diagnose_many([other, one], overrides=tables)
+    assert [row["decision"] for row in swapped.rows] == [None, "not seasonal"]
 
 
 def test_the_page_shows_warnings_series_gone_and_settings_that_differ(blank, tmp_path):

@@ -1,5 +1,6 @@
 """What the series page, the terminal and the workbook say, and in which order."""
 
+import re
 import tempfile
 from dataclasses import replace
 
@@ -28,9 +29,9 @@ def batch():
 def test_the_terminal_leads_with_the_queue_by_stake(batch, tmp_path, capsys):
     terminal.summary(batch.lines, tmp_path)
     lines = capsys.readouterr().out.splitlines()
-    assert lines[0].startswith("Queue: 3 of 4 series")
-    assert [line.split()[0] for line in lines[2:5] + lines[8:9]] == ["strong", "=weak", "flat", "fine"]
-    assert lines[2].endswith("Against current practice") and "constant" in lines[4]
+    assert lines[0].startswith("Data to 2019-12: 4 series") and lines[3].startswith("Queue: 3 of 4 series")
+    assert [line.split()[0] for line in lines[4:7] + lines[10:11]] == ["strong", "=weak", "flat", "fine"]
+    assert lines[4].endswith("Against current practice") and "constant" in lines[6]
 
 
 def test_the_workbook_opens_on_the_queue_and_programs_still_find_the_summary(batch, tmp_path, monkeypatch):
@@ -62,10 +63,10 @@ def test_a_break_and_volatile_years_are_drawn_where_they_are():
     np.testing.assert_array_equal(sizes, result.findings.estimates["history"]["sizes"]["sizes"])
     assert sizes.argmax() == len(sizes) - 1 and "Break, 2017-01" in charts["sizes"].key()
 
-    decided = {"mode": "additive", "decision": "seasonal", "reason": "modelled"}
-    assert result.queue == ("seasonal_break",)
-    assert seasdiag.diagnose(series, **decided, evidence=result.evidence).queue == ()
-    assert seasdiag.diagnose(series, **decided, evidence="data say adjust; seasonal_break 2009").queue == result.queue
+    assert result.queue == ("seasonal_break",) and re.search(r"abruptly in 2017-01: \w+ (rose|fell) by", str(result))
+    accepted = result.queue_findings[0].identity() | {"state": "accepted", "note": "modelled"}
+    for date, queue in (("2016-11", ()), ("2009-01", result.queue)):
+        assert seasdiag.diagnose(series, mode="additive", faults=[accepted | {"where": [date]}]).queue == queue
 
 
 def test_calendar_effects_are_named_with_their_size():
