@@ -56,9 +56,7 @@ def previous_run(folder: Path) -> Previous:
     rows = _rows(path := located(folder, "summary.csv", run))
     expected = run.get("counts", {}).get("series")
     if len(rows) != expected or not path.read_bytes().endswith(b"\n"):
-        raise InputError(
-            f"{path} is cut short or edited: it has {len(rows)} series, and run.json counts {expected}"
-        )
+        raise InputError(f"{path} is cut short or edited: it has {len(rows)} series, and run.json counts {expected}")
     paths = [located(folder, f"series/{row.get('file')}.json", run) for row in rows]
     if lost := [each for each in paths if not each.is_file()]:
         raise InputError(f"the run in {folder} is incomplete: it lacks {len(lost)} files, the first being {lost[0]}")

@@ -187,7 +187,9 @@ def test_a_run_of_another_version_is_said_to_be_wherever_changes_are_shown(tmp_p
     flat = AIRLINE * 0 + SMOOTH.to_numpy()[:144]
     data = save(tmp_path / "data.csv", **{"Airline passengers": flat})
     result = cli("run", data, "-o", tmp_path / "out", "--previous", STORED / "format-1", "--jobs", 1)
-    assert summary(tmp_path / "out")[0]["changed"] == "true" and "1 changed since a run of seasdiag 0.1.0" in result.stdout
+    assert (
+        summary(tmp_path / "out")[0]["changed"] == "true" and "1 changed since a run of seasdiag 0.1.0" in result.stdout
+    )
     assert seasdiag.load(tmp_path / "out").run["previous_version"] == "0.1.0" != seasdiag.__version__
     assert "seasdiag was version 0.1.0" in (tmp_path / "out/index.html").read_text()
     assert "made by version 0.1.0" in (tmp_path / "out/series/Airline_passengers.html").read_text()

@@ -38,7 +38,11 @@ def examined_once(series, detrend, chosen, examine=steps.examine):
 def run(data, previous, own):
     length, size, office = data
     raw = (WALK + size * PATTERN)[:length]
-    published = {"unadjusted": raw, "sound": WALK[:length] + 0.01, "faulty": (WALK + np.resize([3, 0, 0, 0], 64))[:length]}
+    published = {
+        "unadjusted": raw,
+        "sound": WALK[:length] + 0.01,
+        "faulty": (WALK + np.resize([3, 0, 0, 0], 64))[:length],
+    }
     given = {"adjusted": published[office]} if office in published else {}
     with mock.patch.object(steps, "examine", examined_once):
         return seasdiag.diagnose_many(
@@ -94,7 +98,9 @@ class Office(RuleBasedStateMachine):
             return bool(ABOUT_ADJUSTING & set(now.queue))
         if old.code in ("residual_seasonality", "decision_not_applied") and data[2] == "unknown":
             return False
-        return data != self.data and not any(new.continues(old) for new in alone(data).queue_findings if not is_question(new))
+        return data != self.data and not any(
+            new.continues(old) for new in alone(data).queue_findings if not is_question(new)
+        )
 
     @rule(data=DATA)
     def new_data(self, data):

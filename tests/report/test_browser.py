@@ -188,7 +188,10 @@ def test_one_is_decided_one_accepted_and_one_left_to_fix_and_a_rerun_shows_just_
     page.keyboard.type("after all")
     page.keyboard.press("Enter")
     tables = downloaded(page, lambda: page.keyboard.press("s"))
-    assert [[entry["note"] for entry in tables[name]["faults"]] for name in adjusted] == [["about accept"], ["after all"]]
+    assert [[entry["note"] for entry in tables[name]["faults"]] for name in adjusted] == [
+        ["about accept"],
+        ["after all"],
+    ]
 
 
 def test_a_filtered_list_is_decided_at_once(page, report):
