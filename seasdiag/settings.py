@@ -75,6 +75,10 @@ class Settings:
             raise InputError(f"evidence must be text, got {self.evidence!r}")
         if not isinstance(self.country, str | None):
             raise InputError(f"country must be a code such as 'TR' or 'DE-BY', got {self.country!r}")
+        if self.country is not None:
+            from seasdiag.dates.countries import country_code  # here, so that --help does not wait for it
+
+            object.__setattr__(self, "country", country_code(self.country) if self.country.strip() else None)
         if not isinstance(self.remedies, bool):
             raise InputError(f"remedies must be true or false, got {self.remedies!r}")
         object.__setattr__(self, "faults", _faults(self.faults))

@@ -14,6 +14,7 @@ from seasdiag.settings import Settings
 
 QUESTIONS = (
     "calibrated",
+    "calendars",
     "recent",
     "change",
     "x11_statistics",
@@ -22,6 +23,7 @@ QUESTIONS = (
     "dynamics",
     "residual",
     "adequacy",
+    "break_left",
     "spectrum",
 )
 """The files of this folder that declare ``CHECKS``, in the order in which they are reported."""

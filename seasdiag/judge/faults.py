@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from seasdiag.checks.adequacy import ADEQUACY, Answer
+from seasdiag.checks.break_left import BREAK_LEFT
 from seasdiag.checks.recent import HISTORY
 from seasdiag.judge.finding import Finding
 from seasdiag.judge.result import Result
@@ -24,7 +25,8 @@ def faults(result: Result, earlier: Earlier | None) -> Iterator[Finding]:
         return
     if "check_kind" in result.review:
         yield Finding("check_kind", "trend")
-    if result.advice and result.advice.seasonal_break:
+    left = result.findings[BREAK_LEFT]
+    if result.advice and result.advice.seasonal_break and not (left and left.copes):
         history = result.findings.require(HISTORY)
         yield Finding("seasonal_break", where=(history.change_date or "",), size=history.evolution.change_size)
     if result.series and (adequacy := result.findings[ADEQUACY]):

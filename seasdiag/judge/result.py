@@ -10,6 +10,7 @@ from seasdiag.checks.calibrated import CALIBRATED
 from seasdiag.checks.findings import Findings
 from seasdiag.judge.advice import Advice
 from seasdiag.judge.finding import Finding
+from seasdiag.judge.remedy import Remedy
 from seasdiag.judge.standing import Earlier, Values
 from seasdiag.series import Doubt, FloatArray, Series
 from seasdiag.settings import Settings
@@ -45,6 +46,8 @@ class Result:
     """The version of seasdiag that made the previous result."""
     memory: Earlier | None = None
     """What the next run must remember. It holds values only if this run could not test the series."""
+    remedy: Remedy | None = None
+    """What the trials of ``--remedies`` found."""
 
     def remembered(self) -> Earlier:
         """What the next run is given of this series."""

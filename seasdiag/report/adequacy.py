@@ -11,6 +11,7 @@ from seasdiag.checks.adequacy import ADEQUACY, Answer
 from seasdiag.checks.residual import BY_TEST
 from seasdiag.judge.queue import RELEASE
 from seasdiag.judge.result import Result
+from seasdiag.report import calendars
 from seasdiag.report.chart import BLUE, ORANGE, Chart, Mark, level, season_axis
 from seasdiag.report.wording import listed, number, p_is, percent, pvalue, sentence
 from seasdiag.series import Series
@@ -24,7 +25,7 @@ LOOKED_FOR = {
     "new": "a new pattern",
     "quarters": "a pattern in quarterly sums",
     "trading_days": "trading days",
-    "holidays": "Easter and other effects",
+    "holidays": "moving feasts and other effects",
 }
 _QUARTERS = [f"the {ordinal} quarter" for ordinal in ("first", "second", "third", "fourth")]
 _MOST_NAMED = 4
@@ -150,9 +151,10 @@ def _seasonal_fault(result: Result, series: Series, answer: Answer) -> str:
 def _calendar_fault(result: Result, series: Series, answer: Answer, fault: CalendarFinding) -> str:
     test = result.findings.require(BY_TEST[fault.test])
     text = f"There is evidence of an effect of {fault.name} ({p_is(test.pvalue)} by itself)."
+    text = f"{text} {calendars.fault_in_words(fault, answer.in_logs, result.settings.calendar == 'stock')}".rstrip()
     if fault.now is None:
         return f"{text} The last eight years are too few to measure it."
-    most = f"It moves a change from one period to the next by up to {_amount(fault.now.largest, answer)}."
+    most = f"It distorts the changes from one period to the next by up to {_amount(fault.now.largest, answer)}."
     return f"{text} {most} {_weight(series, answer, fault.now)}"
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from seasdiag.judge.advice import ADJUST, DO_NOT_ADJUST, UNDECIDED
 from seasdiag.judge.result import Result
 from seasdiag.judge.verdict import REVIEW
-from seasdiag.report import adequacy, findings, judges
+from seasdiag.report import adequacy, calendars, findings, judges
 from seasdiag.report.wording import sentence
 from seasdiag.version import __version__
 
@@ -64,6 +64,12 @@ def standing(result: Result) -> list[str]:
     return found
 
 
+def remarks(result: Result) -> list[str]:
+    """What belongs beside the answer, though it queues nothing."""
+    queued = "seasonal_break" in (*result.queue, *result.settled)
+    return list(filter(None, ["" if queued else findings.break_words(result), calendars.suggestion(result)]))
+
+
 def noticed(result: Result) -> dict[str, str]:
     """The review codes that the page has not already explained, with their meanings."""
     said = {*result.queue, *result.settled, "residual_seasonality", *COMMON}
@@ -78,7 +84,8 @@ def described(result: Result) -> list[str]:
     if not (result.series and start):
         return []
     series, period = result.series, result.series.calendar.period
-    parts = [f"{_PERIODS.get(period, f'Period {period}')}, {start} to {end}, {result.nobs:,} values"]
+    frequency = "Weekly" if series.calendar.is_weekly else _PERIODS.get(period, f"Period {period}")
+    parts = [f"{frequency}, {start} to {end}, {result.nobs:,} values"]
     if result.status == "ok":
         detrender = _DETRENDERS.get(result.detrend or "")
         parts += [str(series.mode), f"detrended by {detrender}" if detrender else "not detrended"]
@@ -93,7 +100,7 @@ def as_text(result: Result) -> str:
     blocks = [[f"{result.name}: {headline(result)}", grounds(result), *standing(result)]]
     found = [why for why in findings.open_findings(result) if why.code != "no_verdict"]
     queue = [f"In the queue ({why.code}): {why.text} {why.history}".rstrip() for why in found]
-    blocks.append(queue)
+    blocks.append(queue + remarks(result))
     if result.status == "ok":
         table = [f"  {name:<31}{says or '–':<14}{evidence}" for name, says, evidence in judges.three(result)]
         blocks.append(

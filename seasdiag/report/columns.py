@@ -12,8 +12,8 @@ _ORDER = """
     series status message period start end nobs mode detrend f_stable rule_f7 theta seasonal_theta f_modified p_modified
     f_annual p_annual par_order par_f par_p kw f_moving m7 qs p_seasonal q_seasonal f_threshold verdict review
     pattern_size outliers p_change p_residual p_residual_recent decision decision_reason previous_verdict changed file
-    calendar p_recent change_date practice advice queue p_residual_calendar
-""".split()  # noqa: SIM905 - a list of 46 strings would take 46 lines
+    calendar p_recent change_date practice advice queue p_residual_calendar p_adequacy p_modified_calibrated remedy
+""".split()  # noqa: SIM905 - a list of 49 strings would take 49 lines
 """Jobs read these by position. Any other column follows them, in the order of the checks."""
 
 _OWN: tuple[Column[Result], ...] = (

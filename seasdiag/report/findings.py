@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seasdiag.checks.break_left import BREAK_LEFT
 from seasdiag.checks.calibrated import CALIBRATED
 from seasdiag.checks.recent import HISTORY
 from seasdiag.judge.decisions import is_question
@@ -59,12 +60,25 @@ def _text(finding: Finding, result: Result) -> str:
     if finding.code == "no_verdict":
         return sentence(result.message)
     if finding.code == "seasonal_break":
-        return break_words(result) + " The usual seasonal filters lag behind such a change."
+        return break_words(result)
     return adequacy.faults(result).get(finding.code) or QUEUE[finding.code].sentence
 
 
 def break_words(result: Result) -> str:
-    """When the pattern changed, and in which seasons."""
+    """A recent break, and how much of it the adjustment leaves. Empty without one."""
+    if not (result.advice and result.advice.seasonal_break):
+        return ""
+    if (left := result.findings[BREAK_LEFT]) is None:
+        return f"{_break(result)} The usual seasonal filters lag behind such a change."
+    if left.copes:
+        return f"{_break(result)} The adjustment copes with it: too little is left in the adjusted series to matter."
+    return (
+        f"{_break(result)} About {left.fraction:.0%} of the break is left in the adjusted series, where it makes up "
+        f"{left.share:.0%} of the variance of the changes since then."
+    )
+
+
+def _break(result: Result) -> str:
     history, in_logs = result.findings.require(HISTORY), result.findings.require(CALIBRATED).in_logs
     text = f"The pattern changed abruptly in {history.change_date}"
     effects, margins = history.change_effects, history.change_margins

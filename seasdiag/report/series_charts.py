@@ -69,7 +69,7 @@ def _time_axis(calendar: Calendar, start: int, stop: int, most: int) -> Ticks:
     step = next((step for step in (1, 2, 5, 10, 20, 50) if years / step <= most), math.ceil(years / most))
     cycle = step * calendar.period
     ticks = range(start + -(calendar.ordinal + start) % cycle, stop, cycle)
-    if calendar.labels is not None:
+    if calendar.labels is not None and not calendar.is_weekly:
         return [(index, calendar.label(index)) for index in ticks[:: 1 + (len(ticks) > most / 2)]]
     return [(index, str((calendar.ordinal + index) // calendar.period)) for index in ticks]
 

@@ -18,7 +18,7 @@ QUARTERS = pd.period_range("1990Q1", periods=120, freq="Q")
 WALK = pd.Series(100 + np.random.default_rng(3).standard_normal(120).cumsum(), QUARTERS, name="x")
 PATTERN = np.resize([6, -2, 1, -5], 120)
 SEASONAL = WALK + PATTERN
-SHORT = WALK[:24]
+SHORT = (WALK + PATTERN / 10)[:16]
 MONTHS = pd.period_range("2005-01", periods=180, freq="M")
 SMOOTH = pd.Series(500 + np.random.default_rng(1).standard_normal(180).cumsum(), MONTHS, name="x")
 RAW = SMOOTH + np.resize([9, -3, 0, 6, -12, 3, 0, -6, 9, -9, 6, -3], 180)

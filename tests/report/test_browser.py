@@ -18,6 +18,7 @@ ODD = '</script><img src=x onerror="alert(1)"> \\ é'
 SERIES = {f"walk {seed:03}": noise(seed, 40, "2010Q1", "Q") for seed in range(110)}
 SERIES[ODD] = SERIES["walk 000"] + np.resize([9, 0, -3, -6], 40)
 SERIES["flat"] = SERIES["walk 000"] * 0
+UNDECIDED = noise(3, 16, "2016Q1", "Q") + np.resize([0.6, -0.2, 0.1, -0.5], 16)
 PRICES = FIXTURES / "series/prices.csv"
 
 
@@ -162,7 +163,7 @@ def test_a_real_queue_is_worked_through_by_keyboard_and_no_decision_is_lost(blan
 
 def test_one_is_decided_one_accepted_and_one_left_to_fix_and_a_rerun_shows_just_the_last(blank, tmp_path):
     page, walk = blank, noise(3, 80, "2000Q1", "Q")
-    raw = dict.fromkeys(["accept", "fix"], walk + np.resize([6, -2, 1, -5], 80)) | {"decide": walk[:24]}
+    raw = dict.fromkeys(["accept", "fix"], walk + np.resize([6, -2, 1, -5], 80)) | {"decide": UNDECIDED}
     adjusted = {"accept": walk + np.resize([4, 0, 0, 0], 80), "fix": walk + np.resize([0, 0, 2, 0], 80)}
     inputs = save(tmp_path / "raw.csv", **raw), "--adjusted", save(tmp_path / "sa.csv", **adjusted), "--jobs", 1
     run = "run", *inputs, "-o", tmp_path / "out", "--fail-on", "queue"
@@ -212,7 +213,7 @@ def test_a_filtered_list_is_decided_at_once(page, report):
 
 
 def test_a_downloaded_decision_follows_its_series_among_namesakes(blank, tmp_path):
-    one, other = (from_object(each.rename("x")) for each in (noise(3, 24, "2000Q1", "Q"), SERIES[ODD]))
+    one, other = (from_object(each.rename("x")) for each in (UNDECIDED, SERIES[ODD]))
     seasdiag.diagnose_many([one, other]).write(tmp_path)
     blank.goto((tmp_path / "index.html").as_uri())
     for key in ("d", "Enter"):
