@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Final, Literal, NamedTuple
 
+from seasdiag.checks.calendars import CALENDARS, Calendars
 from seasdiag.checks.calibrated import CALIBRATED
 from seasdiag.checks.findings import Findings
 from seasdiag.checks.recent import HELD, HISTORY, RECENT, History, RecentTest
@@ -57,25 +58,34 @@ class Advice:
     stake: float
     """From 0 to 1, and free of units: how much the choice could move the published changes. It ranks the queue."""
     clear: bool = False
-    """The evidence for this choice would overturn a standing choice against it."""
+    """The data support this choice so clearly that they would overturn a standing choice against it."""
 
 
 def advise(findings: Findings, settings: Settings, standing: Standing | None) -> Advice:
     """The rule of docs/advice.md."""
     held, recent, history = findings[HELD], findings[RECENT], findings[HISTORY]
     now = held or findings.require(CALIBRATED)
-    broke = bool(history and _is_fresh_break(history))
-    case = _case(held, recent, settings.alpha) if held else _untested(findings.reason(HELD))
     stake = max(now.pattern.peak_share, recent.pattern.peak_share if recent else 0)
-    context = _context(history)
-    if standing is None or case.choice == standing.choice:
-        return Advice(case.choice, f"{context}{case.reason}.", standing, False, broke, stake, case.clear)
-    if case.clear:
-        reason = f"{context}{case.reason}, which is clear enough to overturn {_SOURCES[standing.source]}."
-        return Advice(case.choice, reason, standing, True, broke, stake, True)
-    but = "so" if case.choice == UNDECIDED else "but the evidence is not clear, so"
-    reason = f"{context}{case.reason}, {but} {_SOURCES[standing.source]} stands."
-    return Advice(standing.choice, reason, standing, False, broke, stake)
+    untested = _Case(UNDECIDED, f"The recent years cannot be tested ({findings.reason(HELD)})")
+    case = _case(held, recent, settings.alpha) if held else untested
+    choice, reason, overturns = case.choice, f"{case.reason}.", False
+    if standing and standing.choice != case.choice:
+        source, overturns = _SOURCES[standing.source], not case.doubt
+        if overturns:
+            reason += f" That is clear enough to overturn {source}."
+        else:
+            choice = standing.choice
+            reason += f" {case.doubt}, so {source} stands."
+    reason = _context(history) + reason + _calendar_alone(findings[CALENDARS], choice)
+    return Advice(
+        choice, reason, standing, overturns, bool(history and _is_fresh_break(history)), stake, not case.doubt
+    )
+
+
+def years_that_count(held: RecentTest, recent: RecentTest | None, alpha: float) -> RecentTest:
+    """The last ten years replace the longer span only where they show a pattern that it hides."""
+    hidden = held.pvalue >= alpha or held.pattern.share_interval[1] < TINY
+    return recent if recent and hidden and recent.start > held.start and recent.pvalue < alpha / BORDERLINE else held
 
 
 class _Case(NamedTuple):
@@ -83,36 +93,39 @@ class _Case(NamedTuple):
 
     choice: Literal["adjust", "do not adjust", "undecided"]
     reason: str
-    clear: bool = False
-    """Enough to overturn a standing choice."""
+    doubt: str = "The data cannot tell"
+    """Why it is too little to overturn a standing choice. Empty if it is enough."""
 
 
 def _case(held: RecentTest, recent: RecentTest | None, alpha: float) -> _Case:
-    if (
-        recent
-        and recent.start > held.start
-        and recent.pvalue < alpha / 5
-        and recent.pattern.peak_share > held.pattern.peak_share
-    ):
-        held = recent
-    least, most = held.pattern.share_interval
-    span = f"Since {held.start_date}" if held.start else "Over the whole span"
+    test = years_that_count(held, recent, alpha)
+    least, most = test.pattern.share_interval
+    span = f"Since {test.start_date}" if test.start else "Over the whole span"
     bound = f"{most:.0%} of the variance of the changes"
-    if held.pvalue >= alpha and most < (TINY if held.pvalue < BORDERLINE * alpha else SMALL):
-        faded = not recent or recent.pvalue > CLEAR_ABSENCE
-        clear = faded and held.pvalue > CLEAR_ABSENCE and most < TINY and not held.rough
-        return _Case(DO_NOT_ADJUST, f"{span}, any pattern is too small to matter: at most {bound}", clear)
-    if most < TINY:
-        return _Case(DO_NOT_ADJUST, f"{span}, there is a pattern, but it is too small to matter: at most {bound}")
-    if held.pvalue < alpha:
-        clear = max(held.pvalue, recent.pvalue if recent else 1) < alpha / CLEAR_FACTOR and least > TINY
-        share = f"{min(held.pattern.peak_share, 0.99):.0%}"
-        return _Case(ADJUST, f"{span}, a significant pattern makes up {share} of the variance of the changes", clear)
-    return _Case(UNDECIDED, f"{span}, no pattern is significant, yet one could make up {bound}")
+    if most < (TINY if test.pvalue < BORDERLINE * alpha else SMALL):
+        found = "there is a pattern, but it" if test.pvalue < alpha else "any pattern"
+        absent = min(test.pvalue, recent.pvalue if recent else 1) > CLEAR_ABSENCE and most < TINY and not test.rough
+        doubt = "" if absent else "It is not clear that the pattern is absent"
+        return _Case(DO_NOT_ADJUST, f"{span}, {found} is too small to matter: at most {bound}", doubt)
+    if test.pvalue >= alpha:
+        return _Case(UNDECIDED, f"{span}, no pattern is significant, yet one could make up {bound}")
+    doubt = ""
+    if test.pvalue >= alpha / CLEAR_FACTOR:
+        doubt = f"A change of treatment needs a p-value under {alpha / CLEAR_FACTOR:g}"
+    elif least <= TINY:
+        doubt = f"Its true share may be under {TINY:.0%}, which is too small to matter"
+    share = f"{min(test.pattern.peak_share, 0.99):.0%}"
+    return _Case(ADJUST, f"{span}, a significant pattern makes up {share} of the variance of the changes", doubt)
 
 
-def _untested(reason: str) -> _Case:
-    return _Case(UNDECIDED, f"The recent years cannot be tested ({reason})")
+def _calendar_alone(found: Calendars | None, choice: str) -> str:
+    if choice == ADJUST or not (found and found.matter):
+        return ""
+    opening = (
+        "Whatever is decided, adjust it for the calendar" if choice == UNDECIDED else "Adjust it for the calendar alone"
+    )
+    share = f"{min(found.share, 0.99):.0%} of the variance of the changes"
+    return f" {opening}: calendar effects ({', '.join(found.kept)}) make up {share}."
 
 
 def _context(history: History | None) -> str:

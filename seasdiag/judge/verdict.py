@@ -9,7 +9,9 @@ from seasdiag.checks.calibrated import CALIBRATED, NOISE_MODEL
 from seasdiag.checks.change import PATTERN_CHANGE
 from seasdiag.checks.dynamics import PAR, PAR_UNEQUAL
 from seasdiag.checks.findings import Findings
+from seasdiag.checks.recent import HELD, RECENT
 from seasdiag.checks.x11_statistics import F_MOVING, F_STABLE, QS, RULE_OF_THUMB
+from seasdiag.judge.advice import TINY, years_that_count
 from seasdiag.settings import NOT_SEASONAL, SEASONAL
 
 REVIEW = {
@@ -17,7 +19,7 @@ REVIEW = {
     "rule_disagrees": "F ≥ 7 and the verdict disagree.",
     "borderline": "The p-value is within a factor of five of the level.",
     "residual_seasonality": "The adjusted series is still seasonal.",
-    "tiny_pattern": "The pattern is significant, but may be too small to matter.",
+    "tiny_pattern": "The pattern is significant, but it is small beside the noise, or spans under 0.2% of the level.",
     "poor_error_model": "The noise model fits badly, so the p-value is only a guide.",
     "short_span": "There are fewer than five years of data.",
     "moving_seasonality": "The pattern moves from year to year.",
@@ -37,12 +39,14 @@ def judge(findings: Findings, alpha: float, years: float, doubtful_kind: bool) -
     # Without a stable pattern the moving F only sees changing volatility, so it is QS that points to a moving one.
     moving = rejects(F_MOVING if seasonal else QS, alpha)
     left = (adequacy := findings[ADEQUACY]) is not None and adequacy.seasonality_left
+    held = findings[HELD]
+    share = (years_that_count(held, findings[RECENT], alpha) if held else main).pattern.peak_share
     met = {
         "check_kind": doubtful_kind,
         "rule_disagrees": rule_f7(findings) not in (None, seasonal),
         "borderline": alpha / 5 < main.pvalue < alpha * 5,
         "residual_seasonality": left,
-        "tiny_pattern": seasonal and (main.pattern.share < 0.1 or (main.in_logs and swing < 0.002)),
+        "tiny_pattern": seasonal and (share < TINY or (main.in_logs and swing < 0.002)),
         "poor_error_model": main.stepwise or main.tied or rejects(NOISE_MODEL, 0.001),
         "short_span": years < 5,
         "moving_seasonality": moving or rejects(PATTERN_CHANGE, alpha),
