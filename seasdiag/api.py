@@ -81,7 +81,7 @@ def read(path: str | Path, **options: Any) -> list[Series | Unreadable]:
     if reading.problems and not any(isinstance(item, Series) for item in reading.series):
         raise InputError("; ".join(reading.problems))
     _warn(reading.problems + reading.warnings)
-    return reading.series
+    return _attached(reading.series, Settings(), reading.options, None, {}).items
 
 
 def _choices(keys: dict[str, Any]) -> tuple[ReadOptions, Settings, dict[str, Any]]:

@@ -7,13 +7,13 @@ import itertools
 import numpy as np
 
 from seasdiag.cli.inputs import read_inputs, settings_of
-from seasdiag.detrend.preparation import restrict
-from seasdiag.errors import InputError
-from seasdiag.readers.names import distinct
+from seasdiag.detrend.preparation import prepare, restrict
+from seasdiag.errors import InputError, Untestable
+from seasdiag.readers.attachments import attach
 from seasdiag.readers.suspect import with_doubts
-from seasdiag.report.terminal import printable
+from seasdiag.report.terminal import printable, warn
 from seasdiag.series import Series, Unreadable
-from seasdiag.settings import Config, override
+from seasdiag.settings import Config, Settings, override
 
 _HEADS = ("series", "period", "start", "end", "values", "gaps", "first", "last")
 _KINDS = {"si": "SI values", "adjusted": "seasonally adjusted values"}
@@ -22,16 +22,18 @@ _WIDEST_NAME = 48
 
 def execute(config: Config) -> int:
     settings, reading = settings_of(config.run), read_inputs(config.run, writes=False)
-    items = distinct(reading.series)
+    attached = attach(reading.series, Settings(), reading.options)
+    items = attached.items
     for source, group in itertools.groupby(items, lambda item: item.source):
-        spans = [(item, override(settings, item.name, config.series.get(item.name, {})).span) for item in group]
-        print(*map(printable, [source, *_table([_entry(item, span) for item, span in spans]), ""]), sep="\n")
+        entries = [_entry(item, override(settings, item.name, config.series.get(item.name, {}))) for item in group]
+        print(*map(printable, [source, *_table(entries), ""]), sep="\n")
     failed = sum(isinstance(item, Unreadable) for item in items)
     print(f"{len(items) - failed:,} series read{f', and {failed:,} not' * bool(failed)}. Nothing was tested.")
+    warn(attached.warnings)
     return 2 if reading.problems else 0
 
 
-def _entry(item: Series | Unreadable, span: str | None) -> tuple[list[str], list[str]]:
+def _entry(item: Series | Unreadable, settings: Settings) -> tuple[list[str], list[str]]:
     """The cells of a series' line, which is about all that was read, and its notes."""
     if isinstance(item, Unreadable):
         return [item.name], [f"error: {item.message}"]
@@ -42,18 +44,25 @@ def _entry(item: Series | Unreadable, span: str | None) -> tuple[list[str], list
     gaps = np.flatnonzero(np.isnan(item.values)).tolist()
     figures = [item.calendar.period, label(0), label(count - 1), count - len(gaps), len(gaps)]
     cells = [item.name, *map(str, figures), f"{item.values[0]:.12g}", f"{item.values[-1]:.12g}"]
+    span, refusal = settings.span, []
     try:
         tested = with_doubts(restrict(item, span))
     except InputError as error:
         return cells, [f"error: {error}"]
+    try:
+        prepare(tested, settings)
+    except (InputError, Untestable) as error:
+        refusal = [f"{'untestable' if isinstance(error, Untestable) else 'error'}: {error}"]
     notes = (
         [f"{_KINDS[item.kind]}{f', from {item.tested_table}' * bool(item.tested_table)}"] if item.kind in _KINDS else []
     )
+    if item.adjusted is not None and item.kind != "adjusted" and not any("paired with" in each for each in item.notes):
+        notes.append(f"with its adjusted version, {item.adjusted_table}")
     if gaps:
         notes.append(f"no value for {', '.join(map(label, gaps[:3]))}{', ...' * (len(gaps) > 3)}")
     if span:
         notes.append(f"the span {span} leaves {np.count_nonzero(~np.isnan(tested.values))} values to test")
-    return cells, [*notes, *tested.notes, *(f"{doubt.code}: {doubt.message}" for doubt in tested.doubts)]
+    return cells, [*refusal, *notes, *tested.notes, *(f"{doubt.code}: {doubt.message}" for doubt in tested.doubts)]
 
 
 def _table(entries: list[tuple[list[str], list[str]]]) -> list[str]:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter
+import unicodedata
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
@@ -20,12 +21,41 @@ def respelled(by_name: Mapping[str, T], names: Iterable[str]) -> dict[str, T]:
     return {key if key in known else free.pop(tidy(str(key)), key): value for key, value in by_name.items()}
 
 
+def folded(name: str) -> str:
+    """A name without its case, spacing and Unicode form."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def listed(names: Sequence[str], most: int = 10) -> str:
+    """The first names, quoted, for a message."""
+    return ", ".join(map(repr, names[:most])) + f" and {len(names) - most} more" * (len(names) > most)
+
+
 def distinct(items: Sequence[Series | Unreadable]) -> list[Series | Unreadable]:
-    """A name that is taken gets a number, since settings and earlier runs find a series by its name."""
+    """Number each name that is taken, since settings and earlier runs find a series by its name.
+
+    Parameters
+    ----------
+    items
+        The series in their order. They may have been through this function before.
+
+    Returns
+    -------
+    list
+        The same series. Each that shared its name has the names of its whole group as ``namesakes``.
+
+    Examples
+    --------
+    >>> [each.name for each in distinct([Unreadable("Total", ""), Unreadable("Total", "")])]
+    ['Total', 'Total (2)']
+    """
     taken = {item.name for item in items}
     uses: Counter[str] = Counter()
+    groups: dict[str, dict[str, None]] = defaultdict(dict)
     result = []
     for item in items:
+        earlier = item.namesakes if isinstance(item, Series) else ()
+        group = groups[earlier[0] if earlier else item.name]
         uses[item.name] += 1
         if uses[item.name] > 1:
             while (name := f"{item.name} ({uses[item.name]})") in taken:
@@ -34,5 +64,9 @@ def distinct(items: Sequence[Series | Unreadable]) -> list[Series | Unreadable]:
             if isinstance(item, Series):
                 item = replace(item, notes=(*item.notes, "numbered, since an earlier series has the same name"))
             item = replace(item, name=name)
-        result.append(item)
-    return result
+        group |= dict.fromkeys((*earlier, item.name))
+        result.append((item, group))
+    return [
+        replace(item, namesakes=tuple(group)) if isinstance(item, Series) and len(group) > 1 else item
+        for item, group in result
+    ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -19,8 +20,14 @@ def aligned(values: FloatArray, own: Calendar, wanted: Calendar, length: int) ->
     return np.append(values, np.nan)[np.where((positions >= 0) & (positions < len(values)), positions, -1)]
 
 
-def with_adjusted(series: Series, published: Series | Unreadable, label: str, last_year: float) -> Series:
-    """``last_year`` is when the table ``label`` ends. Raises InputError if the two cannot be paired."""
+def last_year(table: Iterable[Series | Unreadable]) -> float:
+    """When the latest of these series ends, in years."""
+    readable = [each for each in table if isinstance(each, Series) and len(each.values)]
+    return max(((each.calendar.ordinal + len(each.values)) / each.calendar.period for each in readable), default=0.0)
+
+
+def with_adjusted(series: Series, published: Series | Unreadable, label: str, table_end: float) -> Series:
+    """``table_end`` is when the table ``label`` ends. Raises InputError if the two cannot be paired."""
     if isinstance(published, Unreadable):
         raise InputError(published.message)
     calendar, period = series.calendar, series.calendar.period
@@ -38,7 +45,7 @@ def with_adjusted(series: Series, published: Series | Unreadable, label: str, la
     if published.name != series.name:
         notes.append(f"paired with {published.name!r} in {label}")
     copied = _copied_until(raw[common], values[common], period)
-    ends = min(last_year, (calendar.ordinal + len(raw)) / period)
+    ends = min(table_end, (calendar.ordinal + len(raw)) / period)
     ceased = calendar.labels is None and (calendar.ordinal + common[-1] + 1) / period < ends - 1
     if copied == len(common) or ceased:
         ever = not _same(raw[common], values[common]).all()
