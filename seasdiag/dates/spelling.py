@@ -26,7 +26,8 @@ _TIME = re.compile(
     r"[t ]+(\d{1,2}):(\d\d)(?::\d\d(?:[.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt|[+-]\d\d(?::?\d\d)?)?(?:/p\w+)?$|/p\d+\w$"
 )
 _FOOTNOTE = re.compile(
-    r"\s*(\((\w|p\w+\.?|r\w+\.?|est\w*\.?)\)|\[(\w|note \d+)\]|\*+|[†‡¹²³⁴⁵⁶⁷⁸⁹⁾⁽]+|(?<= )\d[/)]|(?<=[\d ])[pre])$"
+    r"\s*(\((\w|p\w+\.?|r\w+\.?|est\w*\.?)\)|\[(\w|note \d+)\]|\*+|[†‡¹²³⁴⁵⁶⁷⁸⁹⁾⁽]+|(?<= )\d[/)]"
+    r"|(?<=[\d ])([pre][/)]?|pre[lv]\.?|prov\.?)|[(（]?(速報|確報|暫定|잠정)[値치]?[)）]?)$"
 )
 _PUNCTUATION = str.maketrans("‐‑‒–—−׳॰°", "------.. ")
 _FISCAL = re.compile(r"(?<![a-z])(s?fy|fiscal( year)?|financial year)(?![a-z])|年度")
@@ -45,6 +46,14 @@ def parse(text: str, language: str = "en") -> Stamp | None:
     cleaned, minute, zone = _without_time(clean(text))
     if week := _WEEK.fullmatch(cleaned):
         return _monday(int(week[1]), int(week[2]))
+    stamp = _stamp(cleaned, language)
+    if stamp is None or not 1600 <= stamp.year <= 2300 or stamp.day > 31:
+        return None
+    return stamp._replace(minute=minute, zone=zone) if minute or zone else stamp
+
+
+def _stamp(cleaned: str, language: str) -> Stamp | None:
+    """Of a label without its time of day."""
     cleaned, marks = _FISCAL.subn(" ", cleaned)
     fiscal = FISCAL if marks else 0
     if (marks or re.search(r"[^\W\d]", cleaned)) and (start := _straddling(cleaned, bool(marks))):
@@ -52,8 +61,7 @@ def parse(text: str, language: str = "en") -> Stamp | None:
     if not re.fullmatch(r"[\w\s./:,'’()-]+", cleaned):
         return None
     numbers, words = tokens(cleaned)
-    if len(numbers) == 1 and len(numbers[0]) in (6, 8) and not words and not fiscal:
-        numbers = [part for part in (numbers[0][:4], numbers[0][4:6], numbers[0][6:]) if part]
+    numbers = numbers if fiscal else _run_together(numbers, words)
     if words:
         numbered = fiscal and words in (["m"], ["p"], ["period"], ["month"])  # the fiscal year's first is not January
         year_first = bool(marks and re.match(r"\W*\d\d", cleaned))
@@ -61,15 +69,26 @@ def parse(text: str, language: str = "en") -> Stamp | None:
         stamp = stamp and stamp._replace(named=False) if numbered else stamp
     else:
         stamp = _year(numbers[0]) if fiscal and len(numbers) == 1 else _numeric(numbers)
-    if stamp is None or not 1600 <= stamp.year <= 2300 or stamp.day > 31:
-        return None
-    return stamp._replace(fiscal=fiscal, minute=minute, zone=zone) if fiscal or minute or zone else stamp
+    return stamp._replace(fiscal=fiscal) if stamp and fiscal else stamp
+
+
+def _run_together(numbers: list[str], words: list[str]) -> list[str]:
+    """The parts of 202001 and 20200131, and of 202001월, where the word for a month or a quarter follows."""
+    if len(numbers) != 1:
+        return numbers
+    digits, named = numbers[0], len(words) == 1 and words[0] in _PERIODS and not words[0].isascii()
+    if len(digits) in ((5, 6) if named else () if words else (6, 8)):
+        return [part for part in (digits[:4], digits[4:6], digits[6:]) if part]
+    return numbers
 
 
 def clean(text: str) -> str:
     """Folded, with plain dashes and digits, and without a footnote's mark."""
     bare = _R_PREFIX.sub("", _FOOTNOTE.sub("", fold(text.strip())))
-    return bare if bare.isascii() else fold(unicodedata.normalize("NFKC", bare)).translate(_PUNCTUATION)
+    if bare.isascii():
+        return bare
+    bare = re.sub("[一二三四](?=季|四半期)", lambda found: str("一二三四".index(found[0]) + 1), bare)
+    return fold(unicodedata.normalize("NFKC", bare)).translate(_PUNCTUATION)
 
 
 def tokens(cleaned: str) -> tuple[list[str], list[str]]:

@@ -80,11 +80,10 @@ def _of_components(result: Any, period: int | None, name: str) -> Series:
     factors = seasonal[:, 0]
     errors = [np.nansum(np.abs(observed - whole)) for whole in (trend * factors * rest, trend + factors + rest)]
     multiplicative = errors[0] < errors[1]
-    try:
+    timeline = None
+    with contextlib.suppress(*(() if period else (InputError,))):
         timeline = _timeline(result, period)
-    except InputError:
-        if period:
-            raise
+    if not timeline or (not period and timeline.calendar.labels):  # weeks may have been given any period
         timeline = _timeline(result, _cycle_length(factors))
         notes.append(f"period {timeline.calendar.period} read from the seasonal component")
     notes.append(f"{'multiplicative' if multiplicative else 'additive'} mode read from the decomposition")
@@ -114,7 +113,7 @@ def _timeline(result: Any, period: int | None) -> dates.Timeline:
     """The input may have been a frame of one column, and its index may be on the components alone."""
     indexed = [each for each in (result.observed, result.trend) if isinstance(each, pd.Series | pd.DataFrame)]
     data = pd.Series(0.0, indexed[0].index) if indexed else result.observed
-    timeline = indexes.timeline(data, ReadOptions(period=period), {})
+    timeline = indexes.timeline(data, ReadOptions(period=period), {}).as_cycle()
     if not np.array_equal(timeline.positions, np.arange(len(data))):
         raise InputError("the decomposed series skips dates or is out of order, so its seasons are misplaced")
     return timeline

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,30 +10,9 @@ import pandas as pd
 
 from seasdiag import dates
 from seasdiag.errors import InputError
-from seasdiag.readers.tables.pandas_dates import index_stamps
+from seasdiag.readers.tables.pandas_dates import index_stamps, plain
 from seasdiag.series import Calendar, FloatArray
 from seasdiag.settings import ReadOptions
-
-
-@dataclass(frozen=True, eq=False)
-class Plain:
-    """An index that can be read label by label, and what was done to make it so."""
-
-    index: pd.Index
-    notes: tuple[str, ...] = ()
-    true_dates: bool = True
-
-
-def plain(index: pd.Index) -> Plain:
-    """Fiscal quarters become calendar quarters where they cover the same months, and else keep their own names."""
-    if isinstance(index, pd.PeriodIndex) and index.freqstr.startswith("Q-") and index.freqstr != "Q-DEC":
-        if index.freqstr in ("Q-MAR", "Q-JUN", "Q-SEP"):
-            return Plain(
-                index.asfreq("Q-DEC"), (f"the fiscal quarters ({index.freqstr}) are named as calendar quarters",)
-            )
-        note = f"the fiscal quarters ({index.freqstr}) keep their names, and no calendar effects are looked for"
-        return Plain(index.astype(str), (note,), true_dates=False)
-    return Plain(index)
 
 
 def stamps(index: pd.Index) -> list[dates.Stamp] | None:

@@ -1,4 +1,4 @@
-"""pandas objects, arrays and statsmodels' decompositions."""
+"""Data frames, arrays and statsmodels' decompositions."""
 
 from __future__ import annotations
 
@@ -14,9 +14,12 @@ from seasdiag import dates
 from seasdiag.errors import InputError
 from seasdiag.readers import decompositions, indexes
 from seasdiag.readers.assembly import assemble
-from seasdiag.readers.tables import numbers
-from seasdiag.readers.tables.cells import Grid
+from seasdiag.readers.frames import as_pandas
+from seasdiag.readers.tables import numbers, vocabulary
+from seasdiag.readers.tables.datasets import grid_of
+from seasdiag.readers.tables.grid import word
 from seasdiag.readers.tables.layout import read_table
+from seasdiag.readers.tables.pandas_dates import plain
 from seasdiag.series import Series, Unreadable
 from seasdiag.settings import ReadOptions
 
@@ -26,10 +29,13 @@ def from_object(
 ) -> Series:
     """Raises InputError, naming the series and the cause."""
     options = replace(options or ReadOptions(), period=period)
-    if isinstance(data, pd.Series) and isinstance(data.index, pd.MultiIndex):
-        name, found = name or str(data.name or "series"), many_from_object(data, options)
+    data = as_pandas(data)
+    several_columns = isinstance(data, pd.DataFrame) and data.shape[1] > 1
+    if several_columns or (isinstance(data, pd.Series) and isinstance(data.index, pd.MultiIndex)):
+        name, found = name or (None if several_columns else str(data.name or "series")), many_from_object(data, options)
         if len(found) > 1:
-            raise InputError(f"{name}: the index holds {len(found)} series; use diagnose_many")
+            holder = "the frame" if several_columns else f"{name}: the index"
+            raise InputError(f"{holder} holds {len(found)} series; use diagnose_many")
         data = found[0]
     item = _one(data, options, name, {})
     if isinstance(item, Unreadable):
@@ -39,14 +45,13 @@ def from_object(
 
 def many_from_object(data: Any, options: ReadOptions) -> list[Series | Unreadable]:
     """A wide or long data frame, a mapping from names, or any collection of what :func:`from_object` takes."""
+    data = as_pandas(data)
     if isinstance(data, pd.Series) and isinstance(data.index, pd.MultiIndex):
         data = data.to_frame(str(data.name or "value"))
     if isinstance(data, pd.DataFrame):
-        frame = data.reset_index() if isinstance(data.index, pd.MultiIndex) else data
+        frame = data.reset_index() if _index_is_key(data.index) else data
         dated = indexes.stamps(frame.index) is not None
-        if not dated and options.period and all(map(pd.api.types.is_numeric_dtype, frame.dtypes)):
-            dated = not any(indexes.stamps(pd.Index(frame.iloc[:, column])) for column in range(min(frame.shape[1], 1)))
-        if not dated or not frame.index.is_unique or options.value_column:
+        if not (dated or _is_plain_numbers(frame, options)) or not frame.index.is_unique or options.value_column:
             return _as_table(frame.reset_index() if dated else frame, options)
         data = frame.items()
     elif isinstance(data, Mapping):
@@ -61,19 +66,41 @@ def many_from_object(data: Any, options: ReadOptions) -> list[Series | Unreadabl
     return [_one(item, options, None if key is None else str(key), timelines) for key, item in data]
 
 
+def _index_is_key(index: pd.Index) -> bool:
+    """Whether the index says which series a row belongs to, or counts the points of several."""
+    if isinstance(index, pd.MultiIndex):
+        return True
+    named = index.name is not None and (not index.is_unique or bool(vocabulary.NAME.fullmatch(word(index.name))))
+    return (named or not (index.is_unique or pd.api.types.is_numeric_dtype(index))) and indexes.stamps(index) is None
+
+
+def _is_plain_numbers(frame: pd.DataFrame, options: ReadOptions) -> bool:
+    """Whether every column is a series without dates. It is not if one holds dates, or counts or names the rows."""
+    if not options.period or not all(map(pd.api.types.is_numeric_dtype, frame.dtypes)):
+        return False
+    if options.date_column or options.name_columns or options.layout == "long":
+        return False
+    for head, column in frame.items():
+        is_key = vocabulary.DATE.fullmatch(word(head)) or vocabulary.NAME.fullmatch(word(head)) or head == "t"
+        if is_key and frame.shape[1] > 1 and (column % 1 == 0).all():
+            return False
+    return not (frame.shape[1] and indexes.stamps(pd.Index(frame.iloc[:, 0])))
+
+
 def _as_table(frame: pd.DataFrame, options: ReadOptions) -> list[Series | Unreadable]:
     """A column of dates is read as the same index would be."""
-    cells = frame.astype(object).where(frame.notna(), "").to_numpy(copy=True)
+    frame = frame.copy(deep=False)
     notes: tuple[str, ...] = ()
     true_dates = True
-    for column, dtype in enumerate(frame.dtypes):
-        if isinstance(dtype, pd.PeriodDtype):
-            known = frame.iloc[:, column].notna().to_numpy()
-            plain = indexes.plain(pd.Index(frame.iloc[known, column]))
-            cells[known, column] = plain.index.astype(object)
-            notes, true_dates = notes + plain.notes, true_dates and plain.true_dates
+    for position, dtype in enumerate(frame.dtypes):
+        if isinstance(dtype, pd.PeriodDtype) or pd.api.types.is_datetime64_any_dtype(dtype):
+            known = frame.iloc[:, position].notna().to_numpy()
+            own, cells = plain(pd.Index(frame.iloc[known, position])), np.full(len(frame), None)
+            cells[known] = own.index.astype(object)
+            frame.isetitem(position, pd.Series(cells, frame.index, dtype=object).array)
+            notes, true_dates = notes + own.notes, true_dates and own.true_dates
     warnings: list[str] = []
-    found = read_table(Grid.of([list(map(str, frame.columns)), *cells]), options, "series", warnings)
+    found = read_table(grid_of(frame), options, "series", warnings)
     for warning in warnings:
         logging.getLogger("seasdiag").warning("%s", warning)
     return [
@@ -87,6 +114,7 @@ def _as_table(frame: pd.DataFrame, options: ReadOptions) -> list[Series | Unread
 def _one(data: Any, options: ReadOptions, name: str | None, timelines: dict) -> Series | Unreadable:
     if isinstance(data, Series | Unreadable):
         return replace(data, name=name) if name else data
+    data = as_pandas(data)
     if isinstance(data, pd.DataFrame) and data.shape[1] == 1:
         data = data.iloc[:, 0]
     source = data if isinstance(data, pd.Series) else getattr(data, "observed", data)

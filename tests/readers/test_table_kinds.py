@@ -368,12 +368,12 @@ def test_quarters_written_as_fourths(read):
     assert series.calendar == Calendar(4, 2000) and series.values.tolist() == VALUES.tolist()
 
 
-def test_weeks_are_called_weekly(read):
+def test_weeks_are_read_unless_their_numbers_stand_alone(read):
     weeks = pd.date_range("2015-01-05", periods=60, freq="7D")
-    for head, row in (("week,x", "{d:%G-W%V},{v}"), ("Year,Week,x", "{d:%G,%V},{v}")):
-        with pytest.raises(InputError, match="weekly"):
-            read(lines(head, row, weeks))
-    assert read(lines("week,x", "{d:%G-W%V},{v}", weeks), period=52)[0].values.tolist() == VALUES.tolist()
+    (series,) = read(lines("week,x", "{d:%G-W%V},{v}", weeks))
+    assert series.calendar.is_weekly and series.values.tolist() == np.delete(VALUES, 51).tolist()  # 2015 has a week 53
+    with pytest.raises(InputError, match=r"weekly.*2020-W01"):
+        read(lines("Year,Week,x", "{d:%G,%V},{v}", weeks))
 
 
 @pytest.mark.parametrize(("separator", "mark"), [(";", "."), ("\t", "."), (",", "."), ("\t", ","), (";", ",")])

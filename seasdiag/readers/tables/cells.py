@@ -12,20 +12,16 @@ from pathlib import Path
 from seasdiag import encoding
 from seasdiag.errors import InputError
 from seasdiag.limits import MAX_FILE_BYTES
-from seasdiag.readers.tables import aligned
+from seasdiag.readers.tables import aligned, archives, datasets, formats
 from seasdiag.readers.tables.grid import Grid, text
 from seasdiag.readers.tables.workbooks import read_workbook
 from seasdiag.settings import ReadOptions
 
-__all__ = ["Grid", "read_bytes", "read_grids", "read_text", "text"]
+__all__ = ["Grid", "read_bytes", "read_grids", "read_text", "read_unpacked", "text"]
 
+_QUOTED = re.compile(r'(?<![^\n\t;|,])"[^"]*"(?![^\n\t;|,])')
+"""A whole cell in quotation marks, which may run over several lines."""
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\s*')
-_OTHER_FORMATS = {
-    "a web page or XML": rb"(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)",
-    "JSON": rb'\s*\[?\s*\{\s*"',
-    "a PDF": rb"%PDF-",
-    "compressed": rb"\x1f\x8b",
-}
 
 
 def read_bytes(path: Path) -> bytes:
@@ -38,14 +34,19 @@ def read_text(path: Path) -> str:
     return encoding.decode(read_bytes(path))
 
 
+def read_unpacked(path: Path, sheet: str | None, warnings: list[str]) -> tuple[bytes, str | None]:
+    """The content of a file that may be compressed, and ``sheet`` unless it has named one of an archive's files."""
+    return archives.unpack(read_bytes(path), sheet, warnings)
+
+
 def read_grids(path: Path, options: ReadOptions, warnings: list[str]) -> list[Grid]:
-    """One grid for a text file, and one for each sheet of a workbook, whatever the file's name ends in."""
-    data = read_bytes(path)
+    """One grid for a text file or a data set, and one for each sheet of a workbook, whatever the file is called."""
+    data, sheet = read_unpacked(path, options.sheet, warnings)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return read_workbook(data, options.sheet)
-    for name, start in _OTHER_FORMATS.items():
-        if re.match(start, data[:200], re.IGNORECASE):
-            raise InputError(f"the file is {name}, and not a table: save it as CSV or as a workbook")
+        return read_workbook(data, sheet)
+    if grid := datasets.read_dataset(data, options.encoding):
+        return [grid]
+    formats.refuse_others(data[:1000])
     name = encoding.detect(data, options.encoding, warnings)
     errors = "strict" if options.encoding or name.startswith(("utf-16", "utf-32")) else encoding.OR_WESTERN
     stream = io.TextIOWrapper(io.BytesIO(data), name, errors, newline=None)
@@ -67,7 +68,8 @@ def read_grids(path: Path, options: ReadOptions, warnings: list[str]) -> list[Gr
 
 def _separator(head: list[str]) -> str:
     """The one that splits most lines. Commas come last, since they also stand inside numbers and names."""
-    lines = [re.sub(r'"[^"]*"', "", line).strip(" \n") for line in head if line.strip()]
+    unbroken = _QUOTED.sub(lambda cell: cell[0].replace("\n", " "), "".join(head))
+    lines = [re.sub(r'"[^"]*"', "", line).strip(" ") for line in unbroken.split("\n") if line.strip()]
     if lines and all(re.fullmatch(r"\d{4} +\d\d? +-?[\d,]+", line) for line in lines):  # X-13's datevaluecomma
         return " "
     wide = [line for line in lines if max(map(line.count, "\t;|,")) > 20]  # a few such rows outweigh their titles

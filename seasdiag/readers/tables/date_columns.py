@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -227,19 +228,33 @@ def _year_once(found: Dates, labels: list[str], year: Stamp | None) -> Dates | N
     ]
     bare = np.array([bool(part) for part in parts])[found.codes]
     anchored = np.array([bool(a) and not p for a, p in zip(anchors, parts, strict=True)])[found.codes]
-    named = any(part and part.named for part in parts) or any(
+    if not _name_their_parts(labels, parts, anchors) or bare.sum() < max(0.6 * anchored.sum(), 1):
+        return None
+    if not (year or anchored.any()):
+        return None
+    rows = [
+        (anchors[code], None) if own else (None, parts[code]) for code, own in zip(found.codes, anchored, strict=True)
+    ]
+    stamps = _carried_down(rows, year)
+    distinct = {stamp: code for code, stamp in enumerate(dict.fromkeys(stamps))}
+    return Dates(found.grid, found.columns, np.array([distinct[stamp] for stamp in stamps]), list(distinct), True)
+
+
+def _name_their_parts(labels: list[str], parts: list[Stamp | None], anchors: list[Stamp | None]) -> bool:
+    """Whether any month or quarter is more than a bare number, which could be a value."""
+    return any(part and part.named for part in parts) or any(
         anchor and anchor.parts > 1 and not re.fullmatch(r"[\d.,]+", label)
         for anchor, label in zip(anchors, labels, strict=True)
     )
-    if not named or bare.sum() < max(0.6 * anchored.sum(), 1) or not (year or anchored.any()):
-        return None
-    numbers = np.array([part.part if part else 0 for part in parts])[found.codes[bare]]
-    backwards = np.count_nonzero(np.diff(numbers) < 0) > len(numbers) / 2
-    stamps: list[Stamp | None] = []
-    for code, is_bare, is_anchor in zip(found.codes.tolist(), bare.tolist(), anchored.tolist(), strict=True):
-        anchor = anchors[code] if is_anchor else None
+
+
+def _carried_down(rows: Sequence[tuple[Stamp | None, Stamp | None]], year: Stamp | None) -> list[Stamp | None]:
+    """Each row has a date with its year, or a part of the year that was last written, or neither."""
+    numbers = [part.part for _, part in rows if part]
+    backwards = bool(np.count_nonzero(np.diff(numbers) < 0) > len(numbers) / 2)
+    stamps = []
+    for anchor, part in rows:
         if anchor:  # newest first, the months below a January are those of the year before
             year = anchor._replace(year=anchor.year - (backwards and anchor.parts > 1 and anchor.part == 1))
-        stamps.append(within(year, parts[code]) if is_bare else anchor)
-    distinct = {stamp: code for code, stamp in enumerate(dict.fromkeys(stamps))}
-    return Dates(found.grid, found.columns, np.array([distinct[stamp] for stamp in stamps]), list(distinct), True)
+        stamps.append(within(year, part) if part else anchor)
+    return stamps

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 from seasdiag import dates
 from seasdiag.errors import InputError
 from seasdiag.readers.tables import vocabulary
 from seasdiag.readers.tables.date_columns import YEAR, Dates, in_column
-from seasdiag.readers.tables.grid import HEAD, Grid, word
+from seasdiag.readers.tables.grid import HEAD, Grid, text, word
 from seasdiag.readers.tables.year_columns import filled_down, paired, with_months_across
 from seasdiag.settings import ReadOptions
+
+_MEASURE_AND_DATE = re.compile(r"(?P<before>(.* )?)(?P<date>\d{4}[MQKH]\d\d?)\*?(?P<after>( .*)?)", re.IGNORECASE)
 
 
 class NoDates(InputError):
@@ -30,7 +33,7 @@ def find(grid: Grid, options: ReadOptions) -> Dates:
         return search({None: [grid, grid.flipped()], "transposed": [grid.flipped()]}.get(options.layout, [grid]))
     found = in_column(grid, named_column(grid, options.date_column, "--date-column"))
     if not found:
-        raise InputError(f"column {options.date_column!r} holds no dates")
+        raise (NoDates if options.period else InputError)(f"column {options.date_column!r} holds no dates")
     if found.seasonal or options.period:
         return found
     return next(iter(paired(found)), None) or with_months_across(found) or found
@@ -41,6 +44,20 @@ def search(views: list[Grid]) -> Dates:
     singles = [
         found for view in views for column in range(view.cells.shape[1])[:HEAD] if (found := in_column(view, column))
     ]
+    numeric = filter(_are_dates, singles)
+    if found := (
+        _spelled(singles)
+        or max(numeric, key=lambda each: (each.seasonal and each.regular, each.labelled, each.seasonal), default=None)
+        or _within_the_sheets_year(views, singles)
+        or _beside_a_measure(views)
+    ):
+        return found
+    advice = "; name their column with --date-column" * any(each.seasonal and each.variety > 12 for each in singles)
+    raise NoDates(f"found no dates such as 2020-01 or 2020Q1{advice}")
+
+
+def _spelled(singles: list[Dates]) -> Dates | None:
+    """The best of the dates that cannot be values: in one column, in two, or as years by months."""
     spelled = [found for found in singles if found.spelled and found.seasonal and found.variety > 1]
     years = [found for found in singles if not found.seasonal and _are_years(found)][:3]
     if not any(len(found.rows) > len(found.codes) / 2 and found.labelled and found.variety > 12 for found in spelled):
@@ -48,15 +65,29 @@ def search(views: list[Grid]) -> Dates:
     most = max((found.variety for found in spelled), default=0)
     if across := next((found for year in years if year.variety > most and (found := with_months_across(year))), None):
         return across
-    if spelled:
-        best = [found for found in spelled if found.variety >= 0.9 * most]
-        return max(best, key=lambda found: (not found.issued, found.labelled))
-    if numeric := [found for found in singles if _are_dates(found)]:
-        return max(numeric, key=lambda each: (each.seasonal and each.regular, each.labelled, each.seasonal))
-    if by_sheet := _within_the_sheets_year(views, singles):
-        return by_sheet
-    advice = "; name their column with --date-column" * any(each.seasonal and each.variety > 12 for each in singles)
-    raise NoDates(f"found no dates such as 2020-01 or 2020Q1{advice}")
+    best = [found for found in spelled if found.variety >= 0.9 * most]
+    return max(best, key=lambda found: (not found.issued, found.labelled), default=None)
+
+
+def _beside_a_measure(views: list[Grid]) -> Dates | None:
+    """Headings such as "Nights 2018M01", as PxWeb writes them. Raises InputError if they name several measures."""
+    for view in (each for each in views if each.transposed):
+        for column in range(view.cells.shape[1])[:10]:
+            parts = [_MEASURE_AND_DATE.fullmatch(text(cell)) for cell in view.cells[:, column]]
+            if sum(map(bool, parts)) < max(8, len(parts) / 2):
+                continue
+            if len(measures := dict.fromkeys(part["before"] + part["after"] for part in parts if part)) > 1:
+                first, second = (each.strip() for each in list(measures)[:2])
+                raise InputError(
+                    f"the headings join their dates to several measures, such as {first!r} and {second!r}: "
+                    "download one measure at a time, or the table with the measures down the side"
+                )
+            cells = view.cells.copy()
+            cells[:, column] = [
+                part["date"] if part else cell for part, cell in zip(parts, cells[:, column], strict=True)
+            ]
+            return in_column(replace(view, cells=cells), column)
+    return None
 
 
 def _are_years(found: Dates) -> bool:

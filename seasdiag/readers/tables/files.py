@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from seasdiag.errors import InputError
-from seasdiag.readers.tables import cells
+from seasdiag.readers.tables import archives, cells
 from seasdiag.readers.tables.date_columns import Dates
 from seasdiag.readers.tables.date_search import NoDates, find
 from seasdiag.readers.tables.grid import HEAD, Grid, word
 from seasdiag.readers.tables.joining import Piece, joined
-from seasdiag.readers.tables.layout import read_dated
+from seasdiag.readers.tables.layout import read_dated, read_table
 from seasdiag.readers.tables.yearly_sheets import shared_dates
 from seasdiag.series import Series, Unreadable
 from seasdiag.settings import ReadOptions
@@ -30,21 +30,27 @@ class TableFile:
     problems: list[str] = field(default_factory=list)
 
 
-def read_file(path: Path, options: ReadOptions, special: Special | None = None) -> TableFile:
+Whole = Callable[[Path, list[Grid], ReadOptions], TableFile | None]
+"""The same for all the sheets of a workbook together."""
+
+
+def read_file(
+    path: Path, options: ReadOptions, special: Special | None = None, whole: Whole | None = None
+) -> TableFile:
     """Raises InputError, without the path, if nothing in the file can be read."""
-    result = TableFile()
     warnings: list[str] = []
-    pieces: list[Piece] = []
-    errors: list[str] = []
     grids = cells.read_grids(path, options, warnings)
-    guessed, by_year = bool(warnings), shared_dates(grids, options)
+    if whole and (result := whole(path, grids, options)):
+        return result
+    result, pieces, errors = TableFile(), list[Piece](), list[str]()
+    guessed = any("--encoding" in warning for warning in warnings)
+    stem = Path(path.stem).stem if path.suffix.lower() in archives.SUFFIXES else path.stem
+    by_year = shared_dates(grids, options)
     for grid in grids:
         sheet, own = f"sheet {grid.sheet!r}" * bool(grid.sheet), list[str]()
         try:
-            for item in _read_grid(grid, by_year.get(grid.sheet), options, special, path.stem, own):
-                if isinstance(item, Unreadable):
-                    item = replace(item, message=", ".join(filter(None, (sheet, item.message))))
-                pieces.append((grid.sheet, item))
+            items = _read_grid(grid, by_year.get(grid.sheet), options, special, stem, own, alone=len(grids) == 1)
+            pieces += [(grid.sheet, _placed(item, sheet)) for item in items]
             warnings += [f"{sheet}: {warning}" if len(grids) > 1 else warning for warning in own]
         except InputError as error:
             errors.append(f"{sheet}: {error}" if sheet else str(error))
@@ -58,22 +64,34 @@ def read_file(path: Path, options: ReadOptions, special: Special | None = None) 
         errors[5:] = [f"and {len(errors) - 5} more"] * (len(errors) > 5)
         raise InputError("; ".join(errors) or "the workbook has no sheets")
     result.warnings = [f"{path}: {warning}" for warning in warnings]
-    for item in joined(pieces) if len(grids) > 1 else (item for _, item in pieces):
-        if isinstance(item, Unreadable):
-            item = replace(item, message=f"{path.name}, {item.message}")
-        result.series.append(replace(item, source=str(path)))
+    items = joined(pieces) if len(grids) > 1 else [item for _, item in pieces]
+    result.series = [replace(_placed(item, path.name), source=str(path)) for item in items]
     return result
 
 
+def _placed(item: Series | Unreadable, place: str) -> Series | Unreadable:
+    return replace(item, message=f"{place}, {item.message}") if place and isinstance(item, Unreadable) else item
+
+
 def _read_grid(
-    grid: Grid, found: Dates | None, options: ReadOptions, special: Special | None, stem: str, warnings: list[str]
+    grid: Grid,
+    found: Dates | None,
+    options: ReadOptions,
+    special: Special | None,
+    stem: str,
+    warnings: list[str],
+    alone: bool,
 ) -> list[Series | Unreadable]:
+    """Only a table that stands ``alone`` may lack dates, since such a sheet among others is more likely a note."""
     if not grid.cells.size:
         raise NoDates("found no dates: it is empty")
     if grid.sheet and _is_contents(grid):
         raise NoDates("found no dates: it lists series")
-    items = special(grid) if special else None
-    return read_dated(found or find(grid, options), options, stem, warnings) if items is None else items
+    if special and (items := special(grid)) is not None:
+        return items
+    if alone:
+        return read_table(grid, options, stem, warnings)
+    return read_dated(found or find(grid, options), options, stem, warnings)
 
 
 def _is_contents(grid: Grid) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from seasdiag.readers.tables import vocabulary
 from seasdiag.readers.tables.grid import text, word
 
 _MOMENT = re.compile(r"(?=.*\d{1,4}[-./]\d\d?[-./]\d\d|.*\b\d{4}\b).{0,40}\b\d\d?:\d\d\b.{0,15}")
+_UNIT = re.compile(r"\[.*\]|\(?(index,? )?\(?\d{4}\w{0,3} ?= ?100\)?", re.IGNORECASE)
+_NOTE_MARK = re.compile(r"\s*(\(\d\)|\d[/)]|[*¹²³⁴⁵⁶⁷⁸⁹]+|:)$")
 _DAY = re.compile(r"(\D{0,20}\s)?(\d{1,4}[-./]\d\d?[-./]\d{2,4}|(\d\d?\.? \w{3,}\.?|\w{3,}\.? \d\d?,) \d{4})")
 
 
@@ -20,14 +23,38 @@ def names(above: np.ndarray, corner: int, columns: list[int], used: list[int], t
     rows = _without_metadata(rows, labelled, corner, used)
     if rows and _counts(rows[0], used) and not _is_labelled(rows[0][corner]) and _levels(rows[1:], used):
         rows = rows[1:]
-    full = [row for row in rows if (row[used] != "").all()]
-    distinct = [row for row in full if _tell_apart([row], used)]
-    chosen = ([row for row in labelled if any(row is other for other in distinct)] + distinct)[:1]
-    if not chosen and transposed:
-        chosen = [row for row in full if len(set(row[used])) > 1]
+    chosen = _one_row(rows, labelled, used, transposed)
     if not (chosen and _tell_apart(chosen, used)):
         chosen = _levels(rows[::-1] if transposed else rows, used) or chosen or (labelled + rows)[:1]
     return {column: _joined(chosen, column) for column in columns}
+
+
+def block_headings(above: np.ndarray, names: dict[int, str], blank: list[int]) -> dict[int, str]:
+    """With dates across the top, the labels without values that head the series below them, by their column.
+
+    They count as headings only if names repeat, or if several tell raw series from adjusted ones. Otherwise such a
+    label is a title, or a series without values.
+    """
+    own = [name for column, name in names.items() if column not in blank]
+    labels = {column: " ".join(text(cell) for cell in above[:, column] if cell != "") for column in blank}
+    uses = Counter(names.values())  # a label that stands twice names a series
+    headings = {
+        c: _NOTE_MARK.sub("", label) for c, label in labels.items() if label and (not names[c] or uses[names[c]] == 1)
+    }
+    if sum(map(str.isupper, headings.values())) > 1 and not all(map(str.isupper, own)):
+        headings = {column: label for column, label in headings.items() if label.isupper()}
+    headings = {column: label for column, label in headings.items() if column + 1 not in headings}
+    about_adjustment = len(headings) > 1 and any(vocabulary.ADJUSTMENT.search(word(each)) for each in headings.values())
+    blocks = np.searchsorted(sorted(headings), [column for column in names if column not in blank])
+    return headings if about_adjustment or len(set(zip(blocks, own, strict=True))) > len(set(own)) else {}
+
+
+def _one_row(rows: list[np.ndarray], labelled: list[np.ndarray], used: list[int], transposed: bool) -> list[np.ndarray]:
+    """The row that names every column, if there is one. A row with a label such as "Series" comes first."""
+    full = [row for row in rows if (row[used] != "").all()]
+    distinct = [row for row in full if _tell_apart([row], used)]
+    chosen = ([row for row in labelled if any(row is other for other in distinct)] + distinct)[:1]
+    return chosen or [row for row in full if transposed and len(set(row[used])) > 1]
 
 
 def _is_labelled(cell: object) -> bool:
@@ -53,7 +80,7 @@ def _without_metadata(
         row
         for row in timeless
         if any(row is each for each in labelled)
-        or not (vocabulary.METADATA.fullmatch(word(row[corner])) or _all(_DAY, row[used]))
+        or not (vocabulary.METADATA.fullmatch(word(row[corner])) or _all(_DAY, row[used]) or _all(_UNIT, row[used]))
     ]
     if rows and not any(rows[0] is row for row in kept):
         kept.sort(key=lambda row: row[corner] != "")

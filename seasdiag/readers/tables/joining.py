@@ -47,31 +47,44 @@ def _keys(pieces: list[Piece]) -> list[tuple[str, int]]:
 
 
 def _whole(pieces: list[Piece], continued: bool) -> Series | Unreadable | None:
-    labels = [label for label, _ in pieces]
+    labels, items = zip(*pieces, strict=True)
     if max(Counter(filter(None, labels)).values(), default=0) > 1:
         return None
-    parts = [item for _, item in pieces if isinstance(item, Series) and len(item.values)]
+    readable = [item for item in items if isinstance(item, Series)]
+    parts = sorted((item for item in readable if len(item.values)), key=lambda part: part.calendar.ordinal)
     yearly = all(map(_YEARS.fullmatch, labels))
     short = all(len(part.values) < MIN_YEARS * part.calendar.period for part in parts)
     if not parts:
-        return next((item for _, item in pieces if isinstance(item, Series)), None) if yearly else None
-    if not (continued or yearly or short) or any(part.calendar.labels for part in parts):
+        return readable[0] if yearly and readable else None
+    if not (continued or yearly or short) or not _can_follow(parts):
         return None
-    parts.sort(key=lambda part: part.calendar.ordinal)
+    series = _spliced(parts)
+    if isinstance(series, Unreadable):
+        return series if yearly and short else None
+    if failed := [item for item in items if isinstance(item, Unreadable)]:
+        return failed[0] if continued or yearly or len(parts) > 1 else None
+    where = f"the sheets {labels[0]!r} to {labels[-1]!r}" if all(labels) and not continued else "blocks of the table"
+    return replace(series, notes=(f"joined from {where}", *series.notes))
+
+
+def _can_follow(parts: list[Series]) -> bool:
+    """Whether they share a calendar of years, and each starts at a date of its own."""
+    calendars = [part.calendar for part in parts]
+    if any(calendar.labels for calendar in calendars) or len({calendar.period for calendar in calendars}) > 1:
+        return False
+    return len({calendar.ordinal for calendar in calendars}) == len(parts)
+
+
+def _spliced(parts: list[Series]) -> Series | Unreadable:
+    """The parts are in the order of their starts. Where they overlap, they must agree."""
     starts = [part.calendar.ordinal - parts[0].calendar.ordinal for part in parts]
-    if len({part.calendar.period for part in parts}) > 1 or len(set(starts)) < len(starts):
-        return None
     values = np.full(max(start + len(part.values) for start, part in zip(starts, parts, strict=True)), np.nan)
+    notes: dict[str, str] = {}
     for start, part in zip(starts, parts, strict=True):
         own, known = values[start : start + len(part.values)], ~np.isnan(part.values)
         if (clashes := known & ~np.isnan(own) & (own != part.values)).any():
-            date = part.calendar.label(int(clashes.argmax()))
-            return Unreadable(part.name, f"its sheets give two values for {date}") if yearly and short else None
+            return Unreadable(part.name, f"its sheets give two values for {part.calendar.label(int(clashes.argmax()))}")
         own[known] = part.values[known]
-    if failed := [item for _, item in pieces if isinstance(item, Unreadable)]:
-        return failed[0] if continued or yearly or len(parts) > 1 else None
-    notes: dict[str, str] = {}
-    for note in (note for part in parts for note in part.notes):  # what is said of each year is said of the first
-        notes.setdefault(re.sub(r"\b(19|20)\d\d\b", "", note), note)
-    where = f"the sheets {labels[0]!r} to {labels[-1]!r}" if all(labels) and not continued else "blocks of the table"
-    return replace(parts[0], values=values, notes=(f"joined from {where}", *notes.values()))
+        for note in part.notes:  # what is said of each year is said of the first
+            notes.setdefault(re.sub(r"\b(19|20)\d\d\b", "", note), note)
+    return replace(parts[0], values=values, notes=tuple(notes.values()))

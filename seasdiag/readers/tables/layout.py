@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from seasdiag import dates
 from seasdiag.errors import InputError
-from seasdiag.readers.tables import blocks, date_search, numbers, vocabulary
+from seasdiag.readers.tables import blocks, date_search, numbers, undated, vocabulary
 from seasdiag.readers.tables.date_columns import Dates
 from seasdiag.readers.tables.grid import HEAD, Grid, text, word
 from seasdiag.readers.tables.joining import Piece, joined
@@ -22,7 +22,15 @@ _ONE_OF_SEVERAL = "the sheet holds several tables, and each was read with its ow
 
 def read_table(grid: Grid, options: ReadOptions, stem: str, warnings: list[str]) -> list[Series | Unreadable]:
     """``stem`` names a series that has no name of its own."""
-    return read_dated(date_search.find(grid, options), options, stem, warnings)
+    try:
+        found = date_search.find(grid, options)
+    except date_search.NoDates as error:
+        if not (counted := undated.counted(grid, options)):
+            raise
+        if not options.period:
+            raise date_search.NoDates(f"{error}; if the rows are in the order of time, give --period") from None
+        return _read_one(Table(counted, [], options, warnings), stem)
+    return read_dated(found, options, stem, warnings)
 
 
 def read_dated(found: Dates, options: ReadOptions, stem: str, warnings: list[str]) -> list[Series | Unreadable]:
@@ -32,7 +40,10 @@ def read_dated(found: Dates, options: ReadOptions, stem: str, warnings: list[str
         return joined(_read_blocks(parts, options, stem, warnings))
     if parts := blocks.stacked(found):
         return joined(_read_blocks(parts, options, stem, warnings), continued=True)
-    table = Table(found, others, options, warnings)
+    return _read_one(Table(found, others, options, warnings), stem)
+
+
+def _read_one(table: Table, stem: str) -> list[Series | Unreadable]:
     items = list(read_long(table, stem) if is_long(table) else _read_wide(table, stem))
     if not items:
         raise InputError("found dates, but no column of numbers")

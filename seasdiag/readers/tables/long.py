@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import itertools
+import re
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from seasdiag.dates.months import fold
 from seasdiag.errors import InputError
 from seasdiag.readers.tables import vocabulary
 from seasdiag.readers.tables.date_search import named_column
@@ -26,12 +30,35 @@ def read_long(table: Table, stem: str) -> Iterator[Series | Unreadable]:
     _warn_of_the_rest(table, keys + values)
     groups, mark = _series_numbers(table, keys), table.decimal_mark(values)
     scales = table.headed(vocabulary.SCALE)
-    for rows in np.split(table.rows[np.argsort(groups, kind="stable")], np.bincount(groups).cumsum()[:-1]):
+    by_series = np.split(table.rows[np.argsort(groups, kind="stable")], np.bincount(groups).cumsum()[:-1])
+    for rows, slip in zip(by_series, _misspellings(table, keys, by_series), strict=True):
         for column in values:
             parts = [text(cell) for cell in cells[rows[0], keys]] + [table.heads[column]] * (len(values) > 1)
             name = " | ".join(parts) or stem
             fault = next(filter(None, (_change_of_scale(table, rows, column, scale) for scale in scales)), "")
-            yield Unreadable(name, fault) if fault else table.series(name, rows, column, mark)
+            item = Unreadable(name, fault) if fault else table.series(name, rows, column, mark)
+            yield replace(item, notes=(*item.notes, slip)) if slip and isinstance(item, Series) else item
+
+
+def _misspellings(table: Table, keys: list[int], by_series: list[np.ndarray]) -> list[str]:
+    """For each series, a note if another has its name but for case or punctuation, and never has the same date.
+
+    The two are not joined, since a code may differ from another in just that way.
+    """
+    names = [" | ".join(map(text, table.grid.cells[rows[0], keys])) for rows in by_series]
+    alike, notes = defaultdict(list), [""] * len(names)
+    for index, name in enumerate(names):
+        alike[re.sub(r"[\W_]+", "", fold(name))].append(index)
+    for group in (each for each in alike.values() if len(each) > 1):
+        main = max(group, key=lambda index: len(by_series[index]))
+        for index in group:
+            if not np.isin(table.found.codes[by_series[index]], table.found.codes[by_series[main]]).any():
+                notes[main] = notes[index] = (
+                    f"{names[index]!r}, first in row {table.grid.rows[by_series[index][0]]}, was read as another "
+                    f"series than {names[main]!r}: if they are one, spell them alike"
+                )
+                table.warnings.append(notes[index])
+    return notes
 
 
 def _change_of_scale(table: Table, rows: np.ndarray, column: int, scale: int) -> str:
@@ -117,16 +144,26 @@ def _value_columns(table: Table, keys: list[int]) -> list[int]:
         numeric and any(map(table.is_text, table.columns[:HEAD])) and all(_varies(table, column) for column in numeric)
     ):
         return numeric
-    codes = list(itertools.takewhile(lambda column: not _varies(table, column), numeric))
-    figures = numeric[len(codes) :]
-    if codes and figures and all(_varies(table, column) for column in figures):  # series that are named by numbers
-        groups = _series_numbers(table, codes + _labels(table, figures[0]))
-        if _refined(groups, table.found.codes[table.rows]).max() + 1 == len(groups) > 1.3 * table.found.variety:
-            return figures
+    if figures := _beside_codes(table, numeric):
+        return figures
     raise InputError(
         f"{_first_repeat(table)}, so the table seems long. If it is, name its values with --value-column. "
         "If it is not, remove the repeats, or give --layout wide to lose only the series whose values differ"
     )
+
+
+def _beside_codes(table: Table, numeric: list[int]) -> list[int]:
+    """The columns of values, if the other numbers only name the series or, like a multiplier, describe them."""
+    codes = list(itertools.takewhile(lambda column: not _varies(table, column), numeric))
+    figures = [column for column in numeric if _varies(table, column)]
+    if not figures:
+        return []
+    groups = _series_numbers(table, codes + _labels(table, figures[0]))
+    rest = [column for column in numeric if column not in codes + figures]
+    if any(_refined(groups, table.grid.cells[table.rows, column]).max() > groups.max() for column in rest):
+        return []
+    once_each = _refined(groups, table.found.codes[table.rows]).max() + 1 == len(groups)
+    return figures if once_each and len(groups) > 1.3 * table.found.variety else []
 
 
 def _varies(table: Table, column: int) -> bool:

@@ -41,6 +41,8 @@ _AS_GAPS = "were read as gaps, as --missing says"
 _DEFAULTS = ReadOptions()
 _OTHER_UNIT = 30
 """Values this many times their neighbours, just where a mark comes or goes, show that the mark is a unit."""
+_BILLIONS = 1e5
+"""The same for a small b, which is Eurostat's flag for a break, where a large jump is to be expected."""
 
 
 class Column(NamedTuple):
@@ -160,7 +162,8 @@ def _other_unit(values: FloatArray, marks: np.ndarray) -> int | None:
         marked = marks[used] == unit
         edges = marked[1:] != marked[:-1]
         usual = np.median(jumps[~edges]) if not edges.all() else 0
-        if edges.any() and np.median(jumps[edges]) > max(np.log(_OTHER_UNIT), 6 * usual):
+        least = _BILLIONS if re.fullmatch("[a-z]*b[a-z]*", unit) and unit != "bn" else _OTHER_UNIT
+        if edges.any() and np.median(jumps[edges]) > max(np.log(least), 6 * usual):
             return int(used[marked.argmax()])
     return None
 

@@ -13,7 +13,7 @@ from seasdiag.errors import InputError
 from seasdiag.readers.assembly import assemble
 from seasdiag.readers.tables import accounting, blocks, headers, numbers, vocabulary
 from seasdiag.readers.tables.date_columns import Dates
-from seasdiag.readers.tables.grid import HEAD, word
+from seasdiag.readers.tables.grid import HEAD, text, word
 from seasdiag.readers.tables.year_columns import unpivoted
 from seasdiag.series import FloatArray, Series, Unreadable
 from seasdiag.settings import ReadOptions
@@ -26,7 +26,7 @@ class Table:
         """``others`` are the columns of dates that date nothing."""
         self.options, self.warnings = options, warnings
         if not found.seasonal and any(found.headed(vocabulary.WEEK, c) for c in range(found.grid.cells.shape[1])[:5]):
-            raise InputError("the dates are weekly: to test them, write them as 2020-W01 and give --period 52")
+            raise InputError("the dates are weekly: to test them, write each in one cell, as 2020-W01 or as a day")
         shift = accounting.header_shift(found)
         self.notes, misdated = accounting.undated_rows(found)
         warnings += self.notes
@@ -44,15 +44,42 @@ class Table:
         if shift:
             above = np.hstack([np.full((len(above), 1), "", dtype=object), above[:, :-1]])
             self.notes.append("the header is one field short, so the first column was taken to have no heading")
-        if self.grid.transposed and self.grid.origins is None:
+        across = self.grid.transposed and self.grid.origins is None
+        if across:
             self._drop_titles_and_footnotes()
             above = above if self.rows[0] else self.grid.cells[self.rows[-1] + 1 :][:HEAD]
         self._drop_row_numbers(above)
-        repeated = {column for other in others for column in other.columns}
+        self._name_columns(above, {column for other in others for column in other.columns})
+        if across:
+            self._name_by_blocks(above)
+
+    def _name_columns(self, above: np.ndarray, repeated: set[int]) -> None:
+        """``repeated`` are the columns that hold other dates."""
         filled = (self.grid.cells[self.rows[:2000]] != "").any(axis=0)
         used = [column for column in self.columns if filled[column] and column not in repeated] or self.columns
-        self.heads = headers.names(above, found.columns[0], self.columns, used, self.grid.transposed)
-        self.calendar = [c for c in self.columns if c in repeated or vocabulary.CALENDAR.fullmatch(word(self.heads[c]))]
+        self.heads = headers.names(above, self.found.columns[0], self.columns, used, self.grid.transposed)
+        self.calendar = [
+            column
+            for column in self.columns
+            if column in repeated or vocabulary.CALENDAR.fullmatch(word(self.heads[column])) or self._is_code(column)
+        ]
+
+    def _is_code(self, column: int) -> bool:
+        """A code for the date, such as 2018000404, starts with the year of its row."""
+        rows = self.rows[:: len(self.rows) // 50 + 1]
+        years = self.stamps["year"][self.found.codes[rows]].tolist()
+        codes = zip(years, self.grid.cells[rows, column], strict=True)
+        return len(set(years)) > 2 and all(re.fullmatch(rf"{year:04d}\d\d+", text(cell)) for year, cell in codes)
+
+    def _name_by_blocks(self, above: np.ndarray) -> None:
+        """A heading such as NOT ADJUSTED becomes a part of the names below it."""
+        filled = (self.grid.cells[self.rows] != "").any(axis=0)
+        headings = headers.block_headings(above, self.heads, [column for column in self.columns if not filled[column]])
+        heading = ""
+        for column in self.columns:
+            heading = headings.get(column, heading)
+            self.heads[column] = " | ".join(filter(None, (heading, self.heads[column])))
+        self.columns = [column for column in self.columns if column not in headings]
 
     def _drop_titles_and_footnotes(self) -> None:
         """With dates across the top, these look like series without values."""

@@ -18,7 +18,7 @@ CALENDAR = re.compile(rf"((fiscal|calendar|financial) )?(date|half|period|day|{_
 """A column that only repeats a part of the date."""
 FISCAL = re.compile(r".*\b(fiscal|financial year|s?fy|crop year|marketing year|exercice|geschäftsjahr)\b.*|.*年度.*")
 
-VALUE = re.compile("value|obs value|values|valeur|wert|y")
+VALUE = re.compile("(obs |data )?value|values|valeur|wert|y")
 NAME = re.compile("series|series id|series name|name|id|unique id|variable|cdid")
 FLAGS = re.compile(r".*status|footnote.*|(.* )?flags?|symbol")
 ATTRIBUTE = re.compile(rf"{FLAGS.pattern}|obs .*|terminated|decimals|notes?|comments?|last update")
@@ -28,8 +28,11 @@ ISSUED = re.compile(r".*(releas|updat|publish|publication|revis|vintage|realtime
 METADATA = re.compile(
     rf"(({ISSUED.pattern})|units?( of \w+| multiplier)?|einheit|unit[ée]|unidade?|eenheid|dimension|scale|multiplier|"
     r"decimals|dezimalstellen|freq(uency|uenz)?|source|quelle|category|kategorie|currency|as of|stand|notes?|"
-    r"(time )?format.*|seasonal adjustment|(series|data) type|no\.? obs\.?|base( year| period)?|start|end):?"
+    r"(time )?format.*|seasonal adjustment|(series|data) type|no\.? obs\.?|base( year| period)?|start|end|"
+    r"collection|period.unit):?"
 )
+ADJUSTMENT = re.compile(r"adjusted|\bn?sa\b|bereinigt|saisonn|desestacional")
+"""Searched for in a heading that says whether the series below it are adjusted."""
 COUNTER = re.compile(r"|index|no\.?|nr\.?|#|n|t|x|obs|row(names?)?|unnamed: 0")
 TOTAL = re.compile(
     r".*\b(totale?s?|totaal|sum(me|a)?|av(erage|g)|mean|median|min(imum)?|max(imum)?|annual|year(ly)?|ytd|change|"

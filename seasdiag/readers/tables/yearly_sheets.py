@@ -23,37 +23,51 @@ def shared_dates(grids: list[Grid], options: ReadOptions) -> dict[str, Dates]:
     named = [(year[0], grid) for grid in grids if (year := YEAR.search(grid.sheet)) and grid.cells.size]
     if len(named) < 2 or len(dict(named)) < len(named):
         return {}
-    alone = {}
-    for _, grid in named:
-        with contextlib.suppress(InputError):
-            alone[grid.sheet] = found = date_search.find(grid, options)
-            if found.variety > _MOST_DATES or len(found.columns) > 1 or found.across:
-                return {}
-    if not alone:
+    if not (alone := _each_alone([grid for _, grid in named], options)):
         return {}
-    model, places = max(alone.values(), key=lambda each: (each.seasonal, each.variety)), []
-    for _, grid in named:
-        own = alone.get(grid.sheet)
-        if own and own.seasonal and own.variety > 2 and own.grid.transposed == model.grid.transposed:
-            places.append((own.grid, own.columns[0]))
-        elif model.columns[0] < (view := grid.flipped() if model.grid.transposed else grid).cells.shape[1]:
-            places.append((view, model.columns[0]))
+    places = _places([grid for _, grid in named], alone)
     labels = np.concatenate([view.cells[:, column] for view, column in places])
     whole = in_column(Grid(labels[:, None], np.arange(len(labels)), np.zeros(1, dtype=int)), 0)
     if not whole or not whole.seasonal or len(whole.rows) < sum(len(e.rows) for e in alone.values() if e.seasonal) / 2:
         return {}
-    known = np.flatnonzero([stamp is not None for stamp in whole.stamps])
     try:
-        stamps = [stamp for stamp in whole.stamps if stamp]
-        timeline = dates.timeline(stamps, options.period, options.date_order, options.fiscal_year)
+        whole = _with_timeline(whole, options)
     except InputError:
         return {}
-    positions = np.full(len(whole.stamps), -1)
-    positions[known] = timeline.positions
-    whole = replace(whole, timeline=timeline._replace(positions=positions))
     codes = np.split(whole.codes, np.cumsum([len(view.cells) for view, _ in places])[:-1])
     sheets = (
         replace(whole, grid=view, columns=(column,), codes=own)
         for (view, column), own in zip(places, codes, strict=True)
     )
     return {each.grid.sheet: each for each in sheets if len(each.rows)}
+
+
+def _each_alone(grids: list[Grid], options: ReadOptions) -> dict[str, Dates]:
+    """The dates that each sheet shows on its own. It is empty if one holds more than a single column for one year."""
+    alone = {}
+    for grid in grids:
+        with contextlib.suppress(InputError):
+            alone[grid.sheet] = found = date_search.find(grid, options)
+            if found.variety > _MOST_DATES or len(found.columns) > 1 or found.across:
+                return {}
+    return alone
+
+
+def _places(grids: list[Grid], alone: dict[str, Dates]) -> list[tuple[Grid, int]]:
+    """Each sheet's view and column of dates. A sheet that does not show them is taken to be like the fullest."""
+    model, places = max(alone.values(), key=lambda each: (each.seasonal, each.variety)), []
+    for grid in grids:
+        own = alone.get(grid.sheet)
+        if own and own.seasonal and own.variety > 2 and own.grid.transposed == model.grid.transposed:
+            places.append((own.grid, own.columns[0]))
+        elif model.columns[0] < (view := grid.flipped() if model.grid.transposed else grid).cells.shape[1]:
+            places.append((view, model.columns[0]))
+    return places
+
+
+def _with_timeline(whole: Dates, options: ReadOptions) -> Dates:
+    stamps = [stamp for stamp in whole.stamps if stamp]
+    timeline = dates.timeline(stamps, options.period, options.date_order, options.fiscal_year)
+    positions = np.full(len(whole.stamps), -1)
+    positions[[stamp is not None for stamp in whole.stamps]] = timeline.positions
+    return replace(whole, timeline=timeline._replace(positions=positions))

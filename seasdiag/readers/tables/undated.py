@@ -1,0 +1,74 @@
+"""Tables without dates, whose rows follow each other in time. ``--period`` gives their seasons."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from seasdiag.dates import Stamp, Timeline
+from seasdiag.errors import InputError
+from seasdiag.readers.tables import numbers, vocabulary
+from seasdiag.readers.tables.date_columns import Dates
+from seasdiag.readers.tables.grid import HEAD, Grid, text, word
+from seasdiag.series import Calendar
+from seasdiag.settings import ReadOptions
+
+_NOTE = "there are no dates, so the first point is taken as season 1 of year 1, and no calendar effects are looked for"
+
+
+def counted(grid: Grid, options: ReadOptions) -> Dates | None:
+    """A column that counts the points, or else the rows' own order, in the place of dates.
+
+    It is None if any text stands among the numbers, other than the names of a long table, since that may be a date
+    that was not understood.
+    """
+    numeric = [any(map(numbers.is_number, row)) for row in grid.cells[:HEAD, :HEAD]]
+    if not any(numeric) or len(grid.cells) - (first := numeric.index(True)) < 4:
+        return None
+    if not first and _is_header(grid.cells[0]):
+        first = 1
+    heads = [word(cell) for cell in grid.cells[first - 1]] if first else [""] * grid.cells.shape[1]
+    column, times = _counter(grid, first, heads, options)
+    texts = [at for at in range(len(heads)) if numbers.is_text([cell for cell in grid.cells[first:][:200, at] if cell])]
+    repeats = len(set(times)) < len(times)
+    if (texts and not repeats) or any(vocabulary.DATE.fullmatch(head) for at, head in enumerate(heads) if at != column):
+        return None
+    if column is None:
+        if "" in heads and any(heads):
+            raise InputError("a column has no heading: if the numbers have decimal commas, put them in quotation marks")
+        cells = np.hstack([np.full((len(grid.cells), 1), "", dtype=object), grid.cells])
+        grid, column = replace(grid, cells=cells, columns=np.append(0, grid.columns)), 0
+    positions, codes = np.unique(times - times.min(), return_inverse=True)
+    return Dates(
+        grid,
+        (column,),
+        np.append(np.full(first, len(positions)), codes),
+        [*(Stamp(position, 1, 1) for position in positions.tolist()), None],
+        spelled=True,
+        timeline=Timeline(Calendar(options.period or 1, true_dates=False), np.append(positions, -1), (_NOTE,)),
+    )
+
+
+def _is_header(row: np.ndarray) -> bool:
+    """pandas numbers the columns that have no name from 0."""
+    numbered = [text(cell) for cell in row if cell != ""] == [
+        str(count) for count in range(np.count_nonzero(row != ""))
+    ]
+    return numbered or any(numbers.is_text([cell]) for cell in row if cell != "")
+
+
+def _counter(grid: Grid, first: int, heads: list[str], options: ReadOptions) -> tuple[int | None, np.ndarray]:
+    """The column whose whole numbers mostly go up by one, and those numbers. Without one, an empty line is a gap."""
+    named = [at for at, head in enumerate(heads) if head == word(options.date_column or "?")]
+    headed = [at for at, head in enumerate(heads) if vocabulary.DATE.fullmatch(head) or head == "t"]
+    for column in named or [*headed, *[0] * bool(vocabulary.COUNTER.fullmatch(heads[0]))]:
+        times, bad = numbers.convert(grid.cells[first:, column], ".")
+        whole = len(heads) > 1 and not bad.any() and not np.isnan(times).any() and not (times % 1).any()
+        if whole and 2 * len(set(times)) > np.ptp(times) > 3 and (named or column in headed or _is_ordered(times)):
+            return column, times.astype(int)
+    return None, grid.rows[first:]
+
+
+def _is_ordered(times: np.ndarray) -> bool:
+    return bool(np.mean(np.abs(np.diff(times)) == 1) > 0.9)
