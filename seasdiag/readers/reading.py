@@ -9,14 +9,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from seasdiag.errors import InputError, X13Error
-from seasdiag.readers.runs import cruncher, jdemetra, workspace, x13_folder, x13_jobs
+from seasdiag.readers.runs import cruncher, jdemetra, jdemetra_workbook, workspace, x13_folder, x13_jobs
 from seasdiag.readers.runs.x13_files import is_output
-from seasdiag.readers.tables import cells
+from seasdiag.readers.tables import archives, cells, datasets, formats
 from seasdiag.readers.tables.files import TableFile
 from seasdiag.series import Series, Unreadable
 from seasdiag.settings import MANIFEST, ReadOptions
 
-_TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".dat"}
+_TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".dat", ".parquet", ".sas7bdat", ".xpt"}
 _UNREADABLE = (InputError, X13Error, OSError)
 
 
@@ -85,18 +85,31 @@ class Reading:
             if path.resolve() in self._taken:
                 continue
             if path.is_dir():
-                if not path.is_symlink() and not (path / MANIFEST).exists() and not of_runs:
-                    self._folder(path)
-                elif not any(each.is_relative_to(path.resolve()) for each in self._taken):
-                    self.warnings.append(f"{path}: folder passed over; name it as an input to read it")
-            elif path.suffix.lower() in _TABLE_SUFFIXES:
-                if path.stem in names or ((names or listed) and path.suffix.lower() == ".dat"):
-                    self.warnings.append(f"{path}: passed over as the data of an X-13 run")
-                    continue
+                self._subfolder(path, of_runs)
+            elif path.suffix.lower() in _TABLE_SUFFIXES and (
+                path.stem in names or ((names or listed) and path.suffix.lower() == ".dat")
+            ):
+                self.warnings.append(f"{path}: passed over as the data of an X-13 run")
+            else:
                 with self._attempt(path):
-                    self._table(path)
-            elif path.suffix.lower() == ".txt":
-                self.warnings.append(f"{path}: passed over; name it as an input to read it")
+                    self._entry(path)
+
+    def _subfolder(self, path: Path, beside_runs: bool) -> None:
+        if not path.is_symlink() and not (path / MANIFEST).exists() and not beside_runs:
+            self._folder(path)
+        elif not any(each.is_relative_to(path.resolve()) for each in self._taken):
+            self.warnings.append(f"{path}: folder passed over; name it as an input to read it")
+
+    def _entry(self, path: Path) -> None:
+        """An archive in a folder may be a backup or hold anything, so only the name of a packed table is trusted."""
+        suffix, inner = path.suffix.lower(), Path(path.stem)
+        packed = suffix in archives.SUFFIXES and inner.suffix.lower() in _TABLE_SUFFIXES
+        if suffix in _TABLE_SUFFIXES or datasets.is_stata(path) or (packed and not (path.parent / inner).exists()):
+            self._table(path)
+        elif suffix in (".txt", *archives.SUFFIXES):
+            self.warnings.append(f"{path}: passed over; name it as an input to read it")
+        elif suffix in formats.SUFFIXES:
+            self.warnings.append(f"{path}: passed over, since {formats.SUFFIXES[suffix]} is not read")
 
     def _x13_in(self, entries: list[Path]) -> list[x13_folder.Run]:
         jobs: list[x13_jobs.Job] = []
@@ -133,41 +146,59 @@ class Reading:
             else:
                 candidates = sorted(inner.iterdir()) if inner.is_dir() else entries
                 if loose := {path.stem: path for path in candidates if workspace.is_processing(path)}:
-                    self._taken |= {inner.resolve(), (folder / "Output").resolve()} if inner.is_dir() else set()
-                    self._processings(loose)
+                    self._taken |= {inner.resolve(), (folder / workspace.OUTPUT).resolve()} if inner.is_dir() else set()
+                    self._processings(loose, folder / workspace.OUTPUT if inner.is_dir() else None)
         if (output := cruncher.Output(entries, self.options)).exists:
             self._taken |= {path.resolve() for path in output.members()}
             with self._attempt(folder):
                 self.series += self._noted(output.read(), output.used)
 
     def _workspace(self, index: Path) -> None:
-        processings, documents = workspace.processings(index)
-        if documents:
-            self.warnings.append(f"{index}: single documents are not read: {', '.join(documents)}")
+        processings, unused = workspace.read_index(index)
+        self.warnings += [f"{index}: {sentence}" for sentence in unused]
         self.files.append(index)
-        self._processings(processings)
+        self._processings(processings, index.with_suffix("") / workspace.OUTPUT)
 
-    def _processings(self, files: dict[str, Path]) -> None:
+    def _processings(self, files: dict[str, Path], output: Path | None = None) -> None:
+        """``output`` is the cruncher's folder, if these are all the processings that can have written to it."""
         found: dict[str, list[Series | Unreadable]] = {}
+        claimed: set[Path] = set()
         for name, path in files.items():
             with self._attempt(path):
                 found[name] = workspace.read_processing(path)
                 self.files.append(path)
-                written = path.absolute().parent.parent / "Output" / Path(name).name
-                if written.is_dir() and "y" in (output := cruncher.Output(written.iterdir(), self.options)).paths:
-                    with self._attempt(written):
-                        found[name] = workspace.with_results(found[name], self._noted(output.read(), output.used))
+                claimed.update(folders := workspace.output_folders(path, name))
+                found[name] = self._with_output(found[name], folders)
+        for path in sorted(output.glob("*")) if output else ():
+            if path.absolute() not in claimed and (path.is_dir() or cruncher.item_of(path)):
+                self.warnings.append(f"{path}: this output matches no processing that was read, and is not used")
         homes = collections.Counter(name for items in found.values() for name in {item.name for item in items})
         for processing, items in found.items():
             self.series += [
                 replace(item, name=f"{processing} | {item.name}") if homes[item.name] > 1 else item for item in items
             ]
 
+    def _with_output(self, items: list[Series | Unreadable], folders: list[Path]) -> list[Series | Unreadable]:
+        results: list[Series | Unreadable] = []
+        for folder in folders:
+            with self._attempt(folder):
+                output = cruncher.Output(folder.iterdir(), self.options)
+                if "y" in output.paths:
+                    results += self._noted(output.read(), output.used)
+                if missing := [f"series_{item}.csv" for item in ("y", "sa") if item not in output.paths]:
+                    self.warnings.append(f"{folder}: to test the adjustment, have the cruncher write {missing[0]}")
+        if results:
+            items, unfit = workspace.with_results(items, results)
+            self.warnings += [f"{folders[0]}: {sentence}" for sentence in unfit]
+        return items
+
     def _table(self, path: Path) -> None:
         if output := cruncher.around(path, self.options):
             self.series += self._noted(output.read_file(path), output.used)
         else:
-            self.series += self._noted(jdemetra.read_any_table(path, self.options), [path])
+            self.series += self._noted(
+                jdemetra.read_any_table(path, self.options, jdemetra_workbook.read_workbook), [path]
+            )
 
     def _noted(self, table: TableFile, files: list[Path]) -> list[Series | Unreadable]:
         self.problems += table.problems

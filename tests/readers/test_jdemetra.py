@@ -123,10 +123,8 @@ def write_workspace(folder, version, legacy=False, **processings):
     listed = "".join(f"<item>{family}<name>{name}</name><file>{name}</file></item>" for name in processings)
     index = f'<demetraGenericWorkspace xmlns="ec/tss.demetra"><items>{listed}</items></demetraGenericWorkspace>'
     if legacy:
-        listed = "".join(f'<processing name="{name}" file="{name}"/>' for name in processings)
-        index = (
-            f'<d:demetraWorkspace xmlns:d="ec/tss.demetra"><saProcessing>{listed}</saProcessing></d:demetraWorkspace>'
-        )
+        listed = "".join(f"<processing><name>{name}</name><file>{name}</file></processing>" for name in processings)
+        index = f'<demetraWorkspace xmlns="ec/tss.demetra"><saProcessing>{listed}</saProcessing></demetraWorkspace>'
     (folder / "ws.xml").write_text(index)
 
 

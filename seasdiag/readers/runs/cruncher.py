@@ -5,17 +5,21 @@ from __future__ import annotations
 import collections
 import contextlib
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from seasdiag.errors import InputError
+from seasdiag.readers import practice
+from seasdiag.readers.names import listed
+from seasdiag.readers.runs import cruncher_matrix
+from seasdiag.readers.runs.cruncher_matrix import Details
 from seasdiag.readers.runs.jdemetra import NO_VALUES, OnlyNames, read_any_table
-from seasdiag.readers.tables.cells import read_grids, read_text, text
+from seasdiag.readers.tables.cells import read_text
 from seasdiag.readers.tables.files import TableFile
-from seasdiag.series import Doubt, FloatArray, RunDiagnostic, Series, Unreadable
+from seasdiag.series import Doubt, FloatArray, Series, Unreadable
 from seasdiag.settings import ReadOptions
 
 Key = tuple[str, int]
@@ -28,27 +32,26 @@ _WITH_FORECASTS = ("b1", "d8")
 _WITHOUT_FORECASTS = ("y", "yc", "ycal", "y_cmp", "y_lin", "si_cmp", "sa", "s", "t", "i")
 _COMPONENT = re.compile(r"(y|sa|[sti])_e?[fb]|[sti](_cmp|_lin)?|sa_lin|(cal|det|tde|ee|mhe|omhe|out|reg)(_\w+)?")
 _MATRIX = "demetra_m.csv"
-_QUALITY = {"m7": "M7, moving against stable seasonality", "q": "Q", "q-m2": "Q without M2"}
-_TESTS = {
-    "seas-sa-qs": "QS of the adjusted series",
-    "seas-sa-f": "F for seasonality left in the adjusted series",
-    "seas-i-qs": "QS of the irregular",
-    "seas-i-f": "F for seasonality left in the irregular",
-    "td-sa-last": "F for trading days left in the adjusted series",
-    "td-i-last": "F for trading days left in the irregular",
-}
 
 
 def item_of(path: Path) -> str | None:
     """The cruncher says what a file holds only in its name."""
-    found = re.fullmatch(
-        r"series_(?:(?:decomposition|preprocessing|finals?)_)*(?:[a-e]-tables_)?(.+)", path.stem.lower()
-    )
-    return found and next((item for item in _SI if found[1].endswith(item)), found[1])
+    return plain_item(path.stem[len("series_") :]) if re.match("series_.", path.stem.lower()) else None
+
+
+def plain_item(item: str) -> str:
+    """Without the prefixes that differ between versions, as in ``decomposition_d-tables_d8``."""
+    bare = re.sub(r"^(?:(?:decomposition|preprocessing|finals?)_)*(?:[a-e]-tables_)?(?=.)", "", item.lower())
+    return next((each for each in _SI if bare.endswith(each)), bare)
+
+
+def unfrozen(name: str) -> str:
+    """JDemetra+ adds "(frozen)" to a name when it saves the data."""
+    return re.sub(r"\s*[(\[]frozen[)\]]\s*$", "", name)
 
 
 def keyed(items: Iterable[Series | Unreadable]) -> dict[Key, Series | Unreadable]:
-    """JDemetra+ adds "(frozen)" to a name when it saves the data, and writes its line breaks as stars."""
+    """By a name that is the same in a workspace and in its output, where line breaks are written as stars."""
     items = list(items)
     return dict(zip(_keys(item.name for item in items), items, strict=True))
 
@@ -56,18 +59,19 @@ def keyed(items: Iterable[Series | Unreadable]) -> dict[Key, Series | Unreadable
 def _keys(names: Iterable[str]) -> Iterator[Key]:
     seen: collections.Counter[str] = collections.Counter()
     for name in names:
-        plain = " ".join(re.sub(r"\*|[(\[]frozen[)\]]\s*$", " ", name).split())
+        plain = " ".join(unfrozen(name).replace("*", " ").split())
         yield plain, seen[plain]
         seen[plain] += 1
 
 
-def aligned(table: Series | Unreadable | None, series: Series) -> FloatArray | None:
-    """The table's values on the dates of ``series``, if it has them all."""
+def aligned(table: Series | Unreadable | None, series: Series, partly: bool = False) -> FloatArray | None:
+    """The table's values on the dates of ``series``, if it has them all, or ``partly`` if it lies within them."""
     if not isinstance(table, Series) or table.calendar.period != series.calendar.period:
         return None
-    start = series.calendar.ordinal - table.calendar.ordinal
-    values = table.values[max(start, 0) :][: len(series.values)]
-    return values if start >= 0 and len(values) == len(series.values) else None
+    start, spare = series.calendar.ordinal - table.calendar.ordinal, len(table.values) - len(series.values)
+    if 0 <= start <= spare or (partly and spare <= start <= 0):
+        return practice.aligned(table.values, table.calendar, series.calendar, len(series.values))
+    return None
 
 
 class Output:
@@ -82,6 +86,16 @@ class Output:
         self._has_read = False
         self._tables: dict[str, dict[Key, Series | Unreadable]] = {}
 
+    @classmethod
+    def of_tables(
+        cls, path: Path, items: Mapping[str, list[Series | Unreadable]], options: ReadOptions
+    ) -> Output | None:
+        """The items that one file holds together, or None if none of them can be tested."""
+        output = cls([], options)
+        output.paths = dict.fromkeys(items, path)
+        output._tables = {item: _with_values(series, path) for item, series in items.items()}
+        return output if items.keys() & {*_RAW, *_SI, *_ADJUSTED} else None
+
     @property
     def exists(self) -> bool:
         """Anyone may name a table series_y.csv, but the cruncher's have no header, or an empty corner."""
@@ -94,12 +108,12 @@ class Output:
     def read(self) -> TableFile:
         """One row for each series, from the first item that has values."""
         for item, path in self.paths.items():
-            if not _is_known(item):
-                self.result.warnings.append(f"{path}: passed over as a table of the cruncher")
+            if not is_known(item):
+                self.result.warnings.append(f"{path}: passed over, since JDemetra+'s item {item} is not used")
         failures = []
         for item in (each for each in (*_RAW, *_SI, *_ADJUSTED) if each in self.paths):
             try:
-                return self.read_file(self.paths[item])
+                return self._rows(item, self._tables.get(item) or self._read(self.paths[item]))
             except InputError as error:
                 failures.append(f"{self.paths[item].name}: {error}")
                 if not isinstance(error, OnlyNames):
@@ -109,11 +123,17 @@ class Output:
 
     def read_file(self, path: Path) -> TableFile:
         """The series of one file, with what the others say about them."""
-        item, details = item_of(path) or "", self._details()
+        return self._rows(item_of(path) or "", self._read(path))
+
+    def _rows(self, item: str, table: dict[Key, Series | Unreadable]) -> TableFile:
+        details = self._details()
         self.result.series = [
-            self._series(item, key, each, details.get(key, {})) if isinstance(each, Series) else each
-            for key, each in self._read(path).items()
+            self._series(item, key, each, details) if isinstance(each, Series) else each for key, each in table.items()
         ]
+        for other in (each for each in _ADJUSTED if each != item):
+            if strays := [each.name for key, each in self._tables.get(other, {}).items() if key not in table]:
+                where = f"{self.paths[other]}: the item {other}"
+                self.result.warnings.append(f"{where} is not used for series that {item} lacks: {listed(strays)}")
         return self.result
 
     def _read(self, path: Path) -> dict[Key, Series | Unreadable]:
@@ -122,12 +142,7 @@ class Output:
         self._has_read = True
         self.result.problems += file.problems
         self.used.append(path)
-        return keyed(
-            Unreadable(each.name, f"{path.name}: {NO_VALUES}", each.source)
-            if isinstance(each, Series) and not len(each.values)
-            else each
-            for each in file.series
-        )
+        return _with_values(file.series, path)
 
     def _table(self, item: str) -> dict[Key, Series | Unreadable]:
         if item not in self._tables:
@@ -140,22 +155,22 @@ class Output:
                     self.result.warnings.append(f"{self.paths[item]}: passed over: {error}")
         return self._tables[item]
 
-    def _series(self, item: str, key: Key, series: Series, details: dict[str, list[str]]) -> Series:
-        name = f"series {item}"
+    def _series(self, item: str, key: Key, series: Series, matrix: dict[Key, Details]) -> Series:
+        name, details = f"series {item}", matrix.get(key, {})
+        if matrix and key not in matrix:
+            series = replace(series, notes=(*series.notes, f"{_MATRIX} has no row for it"))
         if item in _WITH_FORECASTS:
             series = self._without_forecasts(key, series)
         if item not in (*_RAW, *_SI, *_ADJUSTED):
             note = f"this is JDemetra+'s item {item}, and not the series itself: give the folder for that"
             return replace(series, tested_table=name, notes=(*series.notes, note))
-        series = replace(series, tested_table=name, run_diagnostics=tuple(_diagnostics(details)))
+        series = replace(series, tested_table=name, run_diagnostics=tuple(cruncher_matrix.diagnostics(details)))
         if item in _SI:
             return self._with_adjusted(key, _as_si(series, item))
-        in_logs = {"1": True, "t": True, "0": False, "f": False}.get(details.get("log", [""])[0][:1].lower())
         if item == "y_lin":
             note = "y_lin is in logarithms where the model is, so it is tested as additive"
             return replace(series, mode="additive", notes=(*series.notes, note))
-        if in_logs is not None:
-            series = replace(series, mode="multiplicative" if in_logs else "additive")
+        series = replace(series, mode=cruncher_matrix.mode(details))
         if item in _ADJUSTED:
             notes = (*series.notes, "tested as an adjusted series, going by the file's name")
             series = replace(series, kind="adjusted", notes=notes, practice="adjusted")
@@ -175,8 +190,11 @@ class Output:
     def _with_adjusted(self, key: Key, series: Series) -> Series:
         for item in _ADJUSTED:
             table = self._table(item).get(key)
-            if (adjusted := aligned(table, series)) is not None:
-                series = replace(series, adjusted=adjusted, adjusted_table=f"series {item}")
+            if isinstance(table, Series) and (adjusted := aligned(table, series, partly=True)) is not None:
+                first, last = map(table.calendar.label, (0, len(table.values) - 1))
+                part = f"series {item} covers only {first} to {last}"
+                notes = (*series.notes, *[part] * (len(table.values) < len(series.values)))
+                series = replace(series, adjusted=adjusted, adjusted_table=f"series {item}", notes=notes)
                 return replace(series, practice="not adjusted" if self._is_idle(key, series) else "adjusted")
             if item in self.paths and (isinstance(table, Series) or item == "sa"):
                 cause = "covers other dates" if isinstance(table, Series) else "has no values for it"
@@ -186,50 +204,45 @@ class Output:
     def _is_idle(self, key: Key, series: Series) -> bool:
         """Whether the adjusted series is the raw one, at most less its calendar effects."""
         assert series.adjusted is not None
-        others = (series.values, aligned(self._table("ycal").get(key), series))
+        others = (series.values, aligned(self._table("ycal").get(key), series, partly=True))
+        known = ~np.isnan(series.adjusted - series.values)
         return any(
-            each is not None and np.allclose(each, series.adjusted, rtol=1e-7, atol=0, equal_nan=True)
-            for each in others
+            each is not None and np.allclose(each[known], series.adjusted[known], rtol=1e-7, atol=0) for each in others
         )
 
-    def _details(self) -> dict[Key, dict[str, list[str]]]:
-        """Each series' cells in demetra_m.csv by heading. An item can go on into columns without a heading."""
+    def _details(self) -> dict[Key, Details]:
         if self.matrix is None:
             return {}
         try:
-            cells = read_grids(self.matrix, replace(self.options, sheet=None), [])[0].cells
+            rows = cruncher_matrix.read_matrix(read_text(self.matrix))
         except (InputError, OSError) as error:
-            self.result.warnings.append(f"{self.matrix}: passed over: {error}")
+            self.result.warnings.append(f"{self.matrix}: neither the mode nor the diagnostics are taken, since {error}")
             return {}
-        head = next((at for at, row in enumerate(cells[:20]) if any(map(_is_heading, row[1:]))), None)
-        if head is None:
-            return {}
-        cells = cells[head:]
         self.used.append(self.matrix)
-        starts = [column for column in range(1, cells.shape[1]) if cells[0, column] != ""]
-        spans = {
-            text(cells[0, start]).lower().rpartition(".")[2]: slice(start, stop)
-            for start, stop in zip(starts, [*starts[1:], None], strict=False)
-        }
-        rows = [{head: list(map(text, row[span])) for head, span in spans.items()} for row in cells[1:]]
-        return dict(zip(_keys(map(text, cells[1:, 0])), rows, strict=True))
+        return dict(zip(_keys(name for name, _ in rows), (details for _, details in rows), strict=True))
 
 
 def around(path: Path, options: ReadOptions) -> Output | None:
     """The output to which a file belongs, if it is one of the cruncher's, perhaps saved again in another form."""
     item = item_of(path) or ""
-    if not _is_known(item):
+    if not is_known(item):
         return None
     output = Output(path.parent.iterdir(), options)
     return output if item in (*_SI, "sa") or (output.exists and path in output.paths.values()) else None
 
 
-def _is_known(item: str) -> bool:
+def is_known(item: str) -> bool:
+    """Whether this is one of JDemetra+'s usual items, be it used or not."""
     return item in (*_RAW, *_SI, *_ADJUSTED) or bool(_COMPONENT.fullmatch(item))
 
 
-def _is_heading(cell: object) -> bool:
-    return text(cell).lower().rpartition(".")[2] in ("log", "summary", *_QUALITY, *_TESTS)
+def _with_values(items: list[Series | Unreadable], path: Path) -> dict[Key, Series | Unreadable]:
+    return keyed(
+        Unreadable(each.name, f"{path.name}: {NO_VALUES}", each.source)
+        if isinstance(each, Series) and not len(each.values)
+        else each
+        for each in items
+    )
 
 
 def _has_its_layout(path: Path) -> bool:
@@ -248,20 +261,3 @@ def _as_si(series: Series, item: str) -> Series:
     return replace(
         series, kind="si", doubts=(doubt,), notes=(*series.notes, "read as SI values, going by the file's name")
     )
-
-
-def _diagnostics(details: dict[str, list[str]]) -> Iterator[RunDiagnostic]:
-    """A test's cells are its statistic and then its p-value."""
-    for key, title in _QUALITY.items():
-        for value in _numbers(details.get(key, []))[:1]:
-            yield RunDiagnostic(key, title, value, "at most 1", value <= 1)
-    for key, title in _TESTS.items():
-        for pvalue in _numbers(details.get(key, []))[1:2]:
-            yield RunDiagnostic(key, f"{title}, p-value", pvalue, "at least 0.01", pvalue >= 0.01)
-    if grade := details.get("summary", [""])[0]:
-        passed = {"Good": True, "Uncertain": True, "Bad": False, "Severe": False, "Error": False}.get(grade)
-        yield RunDiagnostic("summary", "JDemetra+'s overall grade", grade, "Good or Uncertain", passed)
-
-
-def _numbers(cells: list[str]) -> list[float]:
-    return [float(cell.replace(",", ".")) for cell in cells if re.fullmatch(r"-?\d+([.,]\d+)?([eE]-?\d+)?", cell)]

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
+from seasdiag import encoding
 from seasdiag.errors import InputError
 from seasdiag.readers.tables import numbers
-from seasdiag.readers.tables.cells import Grid, read_text, text
-from seasdiag.readers.tables.files import TableFile, read_file
+from seasdiag.readers.tables.cells import Grid, read_text, read_unpacked, text
+from seasdiag.readers.tables.files import TableFile, Whole, read_file
 from seasdiag.series import Calendar, FloatArray, Series, Unreadable
 from seasdiag.settings import ReadOptions
 
@@ -23,11 +24,13 @@ class OnlyNames(InputError):
     """The cruncher writes such a file for a table that the method does not have."""
 
 
-def read_any_table(path: Path, options: ReadOptions) -> TableFile:
+def read_any_table(path: Path, options: ReadOptions, whole: Whole | None = None) -> TableFile:
     """A file in the list layout, or else an ordinary table."""
     if path.stat().st_size < 2**22 and _holds_only_names(read_text(path)):
         raise OnlyNames("the file holds no values, only names: JDemetra+ has no such table for these series")
-    return read_file(path, options, None if options.layout else lambda grid: _read_list(grid, path, options))
+    if options.layout:
+        return read_file(path, options)
+    return read_file(path, options, lambda grid: _read_list(grid, path, options), whole)
 
 
 def dated(name: str, values: FloatArray, period: int, year: int, season: int) -> Series | Unreadable:
@@ -50,7 +53,7 @@ def _read_list(grid: Grid, path: Path, options: ReadOptions) -> list[Series | Un
     if not heads or not heads[0] or sum(heads) < len(heads) / 2:
         return None
     mark = options.decimal or numbers.decimal_mark(cells[:, 5:].T, grid.separator)[0]
-    first = wide[0] - (_valueless(grid, path, wide[0]) if wide[0] and not grid.sheet else 0)
+    first = wide[0] - (_valueless(grid, path, wide[0], options.sheet) if wide[0] and grid.separator else 0)
     return [_row(grid, index, mark, options) for index in range(first, len(cells))]
 
 
@@ -59,9 +62,9 @@ def _holds_only_names(content: str) -> bool:
     return bool(lines) and all(map(_NAME_ALONE.fullmatch, lines))
 
 
-def _valueless(grid: Grid, path: Path, stop: int) -> int:
+def _valueless(grid: Grid, path: Path, stop: int, member: str | None) -> int:
     """How many rows just above ``stop`` are a name and one separator. That is a series, where a title has none."""
-    lines = [line.strip(" ") for line in read_text(path).splitlines()]
+    lines = [line.strip(" ") for line in encoding.decode(read_unpacked(path, member, [])[0]).splitlines()]
     above = [lines[number - 1] if number <= len(lines) else "" for number in grid.rows[:stop][::-1]]
     return next((count for count, line in enumerate(above) if not _NAME_ALONE.fullmatch(line)), len(above))
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from seasdiag.errors import InputError
 from seasdiag.readers.runs.x13_paths import around, locate
 from seasdiag.readers.tables.cells import read_text
+from seasdiag.readers.tables.datasets import is_stata
 from seasdiag.x13.spec import Spec
 
 
@@ -69,7 +70,7 @@ def listed(path: Path) -> list[Job]:
 
 def is_data_metafile(path: Path) -> bool:
     """The same suffix is used for files of data, and by Stata."""
-    if path.suffix.lower() != ".dta" or not path.is_file() or path.stat().st_size > 2**22:
+    if path.suffix.lower() != ".dta" or not path.is_file() or path.stat().st_size > 2**22 or is_stata(path):
         return False
     lines = _lines(path)
     names = all(len(line) <= 2 and line[0].isprintable() and "<" not in line[0] for line in lines)

@@ -74,7 +74,8 @@ def run_kind(udg: Udg, spec: Spec | None) -> RunKind:
 
 
 def _from_udg(udg: Udg) -> RunKind:
-    stated, groups = udg["samode"], udg.regression_groups
+    stated = udg["samode"]
+    groups = {group.partition(" (")[0] for group in udg.regression_groups}  # a regime adds "(after 2015.Jan)"
     method = next((method for pattern, method in _METHODS.items() if re.fullmatch(pattern, stated)), None)
     unknown = "" if method else f"the .udg calls the run {stated[:60]!r}, which is not a known kind"
     if udg.get("seatsadj") == "no":

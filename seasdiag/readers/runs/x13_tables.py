@@ -72,10 +72,8 @@ def current(tables: Mapping[str, Series], udg: Udg, kind: RunKind, files: Mappin
     span = udg.span(period) or _dates(model)
     result = Tables(Calendar(period, 0).window(span.start, 0), {}, span_known=bool(udg.span(period) or exact))
     for key, table in tables.items():
-        own = _dates(table)
-        covers = own == span if key in _WITHOUT_FORECASTS else own.start <= span.start and span.stop <= own.stop
         values = _cut(table, span)
-        if table.calendar.period != period or not covers:
+        if table.calendar.period != period or not _covers(key, _dates(table), span):
             stale.setdefault(key, f"the latest run is of {_text(span, period)}")
         elif _differs("b1" if key == "a1" and kind.b1_is_a1 and not kind.constant else key, values, period, udg, kind):
             if key == "d11" and files[key].stat().st_mtime >= files["udg"].stat().st_mtime:  # perhaps edited since
@@ -87,10 +85,14 @@ def current(tables: Mapping[str, Series], udg: Udg, kind: RunKind, files: Mappin
         elif stale.get(_SAVED_WITH.get(key, "")) == _OTHER_F:
             stale.setdefault(key, f"{_SAVED_WITH[key].upper()} is")
         if key not in stale:
-            result.values[key], result.forecasts[key] = values, len(own) - len(span)
+            result.values[key], result.forecasts[key] = values, len(table.values) - len(span)
     for reason in dict.fromkeys(stale.values()):
         result.notes.append(_passed_over([key.upper() for key in stale if stale[key] == reason], reason))
     return result
+
+
+def _covers(key: str, own: range, span: range) -> bool:
+    return own == span if key in _WITHOUT_FORECASTS else own.start <= span.start and span.stop <= own.stop
 
 
 def _passed_over(names: list[str], reason: str) -> str:
