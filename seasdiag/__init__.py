@@ -5,9 +5,11 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from seasdiag import accessor as accessor  # importing it registers it with pandas
-from seasdiag.errors import InputError, Untestable
+from seasdiag.errors import InputError, Untestable, stop_quietly_while_starting
 from seasdiag.version import __version__ as __version__
+
+stop_quietly_while_starting()
+from seasdiag import accessor as accessor  # noqa: E402 - it imports pandas, and registers itself there
 
 if TYPE_CHECKING:
     from seasdiag import stats

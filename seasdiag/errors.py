@@ -1,6 +1,9 @@
 """The ways in which seasdiag says no. Each message is written for the user and names the cause."""
 
 import contextlib
+import os
+import signal
+import sys
 import tempfile
 from collections.abc import Iterator
 
@@ -27,6 +30,35 @@ class ClusterError(ConnectionError):
 
 class StorageError(OSError):
     """The output folder or the temporary folder is full or cannot be written to."""
+
+
+INTERRUPTED = "seasdiag: interrupted; no summary was written"
+
+
+def stop_quietly_while_starting() -> None:
+    """In the ``seasdiag`` command, make Ctrl-C exit with 130 during the imports, where it would give a traceback.
+
+    A program that only imports the package keeps its own handling of signals.
+    """
+    started = sys.orig_argv[: len(sys.orig_argv) - len(sys.argv) + 1][-1:]  # the script or the module
+    name = os.path.basename(started[0]) if started else ""  # noqa: PTH119 - pathlib is slow to import
+    if name in ("seasdiag", "seasdiag.exe", "-mseasdiag"):
+        for number in (signal.SIGINT, signal.SIGTERM):
+            if signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, _stop)
+
+
+def start_raising_interrupts() -> None:
+    """From now on there may be workers and files to clear up, so an interrupt must unwind the stack."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        if signal.getsignal(number) is _stop:
+            signal.signal(number, signal.default_int_handler)
+
+
+def _stop(*_: object) -> None:
+    with contextlib.suppress(OSError):
+        os.write(2, f"{INTERRUPTED}\n".encode())
+    os._exit(130)
 
 
 @contextlib.contextmanager

@@ -56,8 +56,9 @@ def spread(
                 if isinstance(executor, LocalPool):
                     executor.restart()
                 else:
-                    log.warning("the executor broke; the remaining series run in a local worker")
                     executor = spare = LocalPool(1)
+                    spare.submit(int).result()  # if no worker can start, the fault is the script's and not a series'
+                    log.warning("the executor broke; the remaining series run in a local worker")
             for future in done:
                 chunk, error = running.pop(future), _error(future)
                 broke = isinstance(error, BrokenExecutor)
@@ -109,6 +110,8 @@ def _submit(executor: Executor | None, work: Callable[[Sequence[T]], list[R]], i
             return executor.submit(_single_threaded, work, items)
         future.set_result(_single_threaded(work, items))
     except Exception as error:  # handed to the caller like a worker's
+        if type(error) is RuntimeError and executor is not None and not isinstance(executor, Cluster):
+            raise  # the pool is shut down, or the script lacks its __main__ guard
         future.set_exception(error)
     return future
 

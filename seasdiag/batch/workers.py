@@ -10,7 +10,7 @@ import signal
 import sys
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from multiprocessing.context import SpawnContext, SpawnProcess
 from typing import Any
@@ -51,7 +51,8 @@ class LocalPool(Executor):
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         idlest = min(range(len(self._pools)), key=lambda pool: len(self._in_hand[pool]) / self._sizes[pool])
-        future = self._pools[idlest].submit(fn, *args, **kwargs)
+        with _holding_interrupts():
+            future = self._pools[idlest].submit(fn, *args, **kwargs)
         self._in_hand[idlest].add(future)
         future.add_done_callback(self._in_hand[idlest].discard)
         return future
@@ -76,6 +77,19 @@ def executor_for(jobs: int | None, scheduler: str | None) -> contextlib.Abstract
     if scheduler is not None:
         return connected(scheduler)
     return LocalPool(jobs or (len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1))
+
+
+@contextlib.contextmanager
+def _holding_interrupts() -> Iterator[None]:
+    """A worker that is started now inherits the hold, so a Ctrl-C during its imports reaches only the run itself."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _settle_in(scratch: str) -> None:

@@ -11,7 +11,8 @@ from typing import Annotated, Any
 import typer
 from threadpoolctl import threadpool_limits
 
-from seasdiag.errors import InputError, X13Error
+from seasdiag.cli.streams import tolerant
+from seasdiag.errors import INTERRUPTED, InputError, X13Error, start_raising_interrupts
 from seasdiag.settings import Config
 from seasdiag.version import __version__
 
@@ -175,12 +176,14 @@ def _execute(command: str, arguments: dict[str, Any]) -> None:
         for key in ("missing", "zero"):  # each may be repeated
             arguments[key] = ",".join(arguments[key]) if arguments[key] else None
         config.run |= {key: value for key, value in arguments.items() if value is not None}
-        status = importlib.import_module(f"seasdiag.cli.{command}").execute(config)
+        module = importlib.import_module(f"seasdiag.cli.{command}")
+        start_raising_interrupts()
+        status = module.execute(config)
     except (InputError, X13Error, OSError) as error:
         print(f"seasdiag: error: {error}", file=sys.stderr)
         status = 2
     except KeyboardInterrupt:
-        print("seasdiag: interrupted; no summary was written", file=sys.stderr)
+        print(INTERRUPTED, file=sys.stderr)
         status = 130
     except Exception:  # Python's own status would be 1, which a job would take for a --fail-on condition
         logging.exception("internal error")
@@ -192,8 +195,7 @@ def main() -> None:
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     threadpool_limits(1)  # numpy is already loaded, with pandas
-    for stream in (sys.stdout, sys.stderr):
-        if reconfigure := getattr(stream, "reconfigure", None):
-            reconfigure(errors="backslashreplace")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    sys.stdout, sys.stderr = tolerant(sys.stdout), tolerant(sys.stderr)
+    if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
     app(prog_name="seasdiag")

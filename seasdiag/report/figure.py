@@ -13,10 +13,19 @@ from seasdiag.report.chart import Chart
 _STYLES = {"line": "-", "dashes": "--", "dots": ".", "rings": "o"}
 
 
+class _ShownOnce(Figure):
+    """A notebook shows a cell's result, and then every figure that is still open."""
+
+    def _repr_html_(self) -> str | None:
+        if "inline" in plt.get_backend():
+            plt.close(self)
+        return super()._repr_html_()
+
+
 def draw(charts: Sequence[Chart], title: str) -> Figure:
     columns = 2 if len(charts) > 1 else 1
     rows = max(-(-len(charts) // columns), 1)
-    figure = plt.figure(figsize=(12, 3.2 * rows), layout="constrained")
+    figure = plt.figure(figsize=(12, 3.2 * rows), layout="constrained", FigureClass=_ShownOnce)
     figure.suptitle(title, parse_math=False)
     for position, chart in enumerate(charts, 1):
         _draw(figure.add_subplot(rows, columns, position), chart)

@@ -7,6 +7,7 @@ still finds each of them, and the next run finishes the move.
 
 from __future__ import annotations
 
+import contextlib
 import errno
 import itertools
 import json
@@ -16,20 +17,21 @@ import re
 import shutil
 import time
 import uuid
+import weakref
 from collections.abc import Iterable, Mapping
-from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
 from seasdiag.errors import InputError, writing
 from seasdiag.report.files import as_json, partial, write_whole
+from seasdiag.report.lock import lock
 from seasdiag.settings import MANIFEST
 
 KEPT_SUMMARY = ".last-complete-summary.csv"
 """Where version 0.1.0 left the last summary if its run was killed."""
 
 TOP_FILES = ("run.json", "summary.csv", "summary.xlsx", "index.html")
-_OURS = re.compile(r"(series/)?[\w.-]+\.(html|json|csv|xlsx)")
+_OURS = re.compile(r"(series/)?[\w.-]+\.(html|json|csv|xlsx)|remedies/[\w.-]+\.(spc|dat)")
 _STALE = ".stale"
 _PATIENCE = 1.0
 """Seconds to wait for a locked file, which a virus scanner or a reader soon lets go."""
@@ -51,12 +53,24 @@ class Folder:
         self.path, self.manifest, wanted = path, path / manifest, set(files)
         self._stage, self._ready = path / f"{manifest}.{uuid.uuid4().hex[:8]}.part", path / f"{manifest}.ready"
         self._parents = {name.rpartition("/")[0] for name in wanted} | {""}
+        self._made: set[Path] = set()
         self.written: set[str] = set()
         self.written_as: dict[str, str] = {}
         """For each file that was locked, the name that its new content got."""
         self.warnings: list[str] = []
         if path.is_file():
             raise InputError(f"{path} is a file: -o needs a folder")
+        with self._writing():
+            path.mkdir(parents=True, exist_ok=True)
+            self._release = weakref.finalize(self, lock(path) if manifest == MANIFEST else lambda: None)
+        try:
+            self._prepare(wanted)
+        except BaseException:
+            self._release()
+            raise
+
+    def _prepare(self, wanted: set[str]) -> None:
+        path, manifest = self.path, self.manifest.name
         with self._writing():
             if self._ready.exists():
                 self._move_in()
@@ -78,26 +92,32 @@ class Folder:
 
     def __exit__(self, *_: object) -> None:
         shutil.rmtree(self._stage, ignore_errors=True)
+        self._release()
 
     def write(self, name: str, content: bytes) -> None:
         """Nobody sees the file before :meth:`finish`."""
         with self._writing():
-            if not self.written:
-                for parent in self._parents:
-                    (self._stage / parent).mkdir(parents=True, exist_ok=True)
+            if (parent := (self._stage / name).parent) not in self._made:
+                parent.mkdir(parents=True, exist_ok=True)
+                self._made.add(parent)
             (self._stage / name).write_bytes(content)
         self.written.add(name)
 
     def finish(self, last: dict[str, bytes]) -> None:
         """Write the last files, and put the whole run in the place of the one before."""
-        with self:
-            for name, content in last.items():
-                self.write(name, content)
-            with self._writing():
-                (self._stage / _STALE).write_bytes(_lines(self._owned() - self.written))
-                self._list(self._owned() | (self.written - set(self._foreign(self.written))))
-                self._stage.rename(self._ready)
+        try:
+            with self:
+                self._replace_last_run(last)
+        finally:
+            self._release()
+
+    def _replace_last_run(self, last: dict[str, bytes]) -> None:
+        for name, content in last.items():
+            self.write(name, content)
         with self._writing():
+            (self._stage / _STALE).write_bytes(_lines(self._owned() - self.written))
+            self._list(self._owned() | (self.written - set(self._foreign(self.written))))
+            self._stage.rename(self._ready)
             try:
                 self._move_in()
             except KeyboardInterrupt:  # the run is complete, and nothing is gained by stopping half-way
@@ -111,10 +131,15 @@ class Folder:
         if (self._ready / _STALE).exists():  # first, since a new name may differ from a stale one only in case
             gone = {name for name in _names(self._ready / _STALE) if self._removed(name)}
             self._list(self._owned() - gone)
+            if any(name.startswith("remedies/") for name in gone):
+                with contextlib.suppress(OSError):  # it stays if the user has put files there
+                    (self.path / "remedies").rmdir()
             (self._ready / _STALE).unlink()
         names = sorted(path.relative_to(self._ready).as_posix() for path in self._ready.rglob("*") if path.is_file())
         owned = self._owned()
         waiting = [name for name in names if name != "run.json" and _OURS.fullmatch(name)]
+        for parent in {(self.path / name).parent for name in waiting}:
+            parent.mkdir(exist_ok=True)
         for name in [name for name in waiting if name not in owned or not self._moved(name, name)]:
             self._move_beside(name, "is open in another program" if name in owned else "is not seasdiag's")
         if marker.exists():
@@ -165,7 +190,7 @@ class Folder:
     def _list(self, names: set[str]) -> None:
         write_whole(self.manifest, _lines(names))
 
-    def _writing(self) -> AbstractContextManager[None]:
+    def _writing(self) -> contextlib.AbstractContextManager[None]:
         return writing(f"the output folder {self.path}")
 
 
