@@ -108,6 +108,9 @@ class Diagnoses:
     def __len__(self) -> int:
         return len(self.rows)
 
+    def __contains__(self, name: object) -> bool:
+        return any(row["series"] == name for row in self.rows)
+
     def __getitem__(self, key: int | str) -> Diagnosis:
         if isinstance(key, str):
             return self[{row["series"]: index for index, row in enumerate(self.rows)}[key]]

@@ -16,6 +16,7 @@ from seasdiag.judge.verdict import REVIEW
 from seasdiag.readers.attachments import attach
 from seasdiag.report import terminal
 from seasdiag.report.listing import Line
+from seasdiag.report.lock import require_free
 from seasdiag.settings import Config, choose, words
 
 
@@ -32,6 +33,7 @@ def execute(config: Config) -> int:
         raise InputError(f"jobs must be from 1 to 1024, got {keys['jobs']!r}")
     if os.environ.get("X13PATH"):
         x13.binary()
+    require_free(folder)
     previous = stored.previous_run(Path(str(keys["previous"]))) if "previous" in keys else None
     reading = read_inputs(keys)
     attached = attach(reading.series, settings, reading.options, config.series)

@@ -115,7 +115,8 @@ def _case(held: RecentTest, recent: RecentTest | None, alpha: float) -> _Case:
     elif least <= TINY:
         doubt = f"Its true share may be under {TINY:.0%}, which is too small to matter"
     share = f"{min(test.pattern.peak_share, 0.99):.0%}"
-    return _Case(ADJUST, f"{span}, a significant pattern makes up {share} of the variance of the changes", doubt)
+    p = f"p = {test.pvalue:.2g}" if test.pvalue >= 1e-4 else "p < 0.0001"
+    return _Case(ADJUST, f"{span}, a significant pattern ({p}) makes up {share} of the variance of the changes", doubt)
 
 
 def _calendar_alone(found: Calendars | None, choice: str) -> str:

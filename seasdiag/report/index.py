@@ -25,7 +25,7 @@ from seasdiag.settings import DECISION_KEYS, SEASONAL
 MOST_CARDS = 2_000
 """Further down the queue, the evidence is only on the series' own pages."""
 
-_LIST_WIDTH = 34
+_LIST_WIDTH = 38
 _MOST_POINTS = 10_000
 _FLOOR = 8  # the chart's smallest p-value is ten to the minus this
 

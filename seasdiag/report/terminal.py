@@ -6,6 +6,7 @@ import contextlib
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from rich.console import Console
@@ -18,7 +19,7 @@ from seasdiag.report.listing import Line
 from seasdiag.report.wording import number, pvalue, shortened
 
 _MOST_ROWS = 17
-_NAME_WIDTH = 42
+_NAME_WIDTH = 48
 _LOG_SECONDS = 5
 
 
@@ -41,6 +42,8 @@ def summary(lines: Sequence[Line], folder: Path, other_version: str = "") -> Non
     advice = listing.advice_counts(lines)
     print(f"Advice: {_counted(advice)}.\n" * any(advice.values()))
     print(f"Queue: {queued:,} of {len(lines):,} series, the most at stake first" if queued else "The queue is empty.")
+    names = shortened([line.name for line in lines], _NAME_WIDTH)
+    lines = [replace(line, name=name) for line, name in zip(lines, names, strict=True)]
     shown = _queue(lines)
     print(*map(printable, shown), sep="\n", end="\n" * bool(shown))
     others = [lines[index] for index in listing.review_order(lines)[queued:]]
@@ -55,7 +58,7 @@ def _queue(lines: Sequence[Line]) -> list[str]:
     """Each shared cause once, and then the series with findings of their own."""
     causes = shared_causes(lines)
     own = list(own_findings(lines, causes).items())
-    names = shortened([lines[index].name for index, _ in own], _NAME_WIDTH)
+    names = [lines[index].name for index, _ in own]
     entries = [[f"{cause.title}. {cause.text}"] for cause in causes]
     for name, (_, found) in zip(names[:_MOST_ROWS], own, strict=False):
         what = found[0].text if found[0].code == "no_verdict" else "; ".join(titles(found))
@@ -70,7 +73,7 @@ def _queue(lines: Sequence[Line]) -> list[str]:
 
 def _table(lines: Sequence[Line]) -> list[str]:
     heading = "adjustment" if any(line.grade for line in lines) and not any(line.advice for line in lines) else "advice"
-    names = ["series", *shortened([line.name for line in lines], _NAME_WIDTH)]
+    names = ["series", *(line.name for line in lines)]
     cells = [(line.advice or line.grade, line.outcome, pvalue(line.p), number(line.f)) for line in lines]
     return [
         f"{name:<{max(map(len, names))}}  {advice:<13}  {verdict:<12}  {p:>8}  {f:>7}"

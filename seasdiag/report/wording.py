@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-import os
+import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -47,23 +48,26 @@ def listed(parts: Sequence[str]) -> str:
 
 
 def shortened(names: Sequence[str], width: int) -> list[str]:
-    """Long names cut to ``width``. Each keeps its start, its end, and the place where it parts from its neighbours."""
-    ordered, parting = sorted(set(names)), {}
-    for index, name in enumerate(ordered):
-        others = [each for each in ordered[max(index - 1, 0) : index + 2] if each != name]
-        common = max((len(os.path.commonprefix([name, each])) for each in others), default=0)  # noqa: RUF071
-        parting[name] = name.rfind(" ", max(common - 8, 0), common) + 1 or max(common - 3, 0)
+    """Long names cut to ``width``. The words that tell a name from the others are the last to go."""
+    split = [tuple(name.split()) for name in names]
+    starts = Counter(words[:stop] for words in split for stop in range(len(words) + 1))
 
-    def cut(name: str) -> str:
-        head, start = width // 4, parting[name]
-        rest = width - head - 1
-        if len(name) <= width:
-            return name
-        if start < width // 2:
-            return f"{name[:rest]}…{name[-head:]}"
-        return f"{name[:head]}…{name[-rest:] if start + rest >= len(name) else name[start : start + rest - 1] + '…'}"
+    def cut(name: str, words: tuple[str, ...]) -> str:
+        kept = list(words)
+        shared = [at for at in range(len(words) - 1) if starts[words[: at + 1]] == starts[words[:at]] > 1]
+        for at in sorted(shared, key=lambda at: (at > 0 and at - 1 not in shared, -at)):
+            if len(name) > width:
+                kept[at] = "…"
+                name = re.sub(r"( ?…)+ ?", "…", " ".join(kept))
+        return name
 
-    return [cut(name) for name in names]
+    brief = [name if len(name) <= width else cut(name, words) for name, words in zip(names, split, strict=True)]
+    heads, tail = Counter(name[: width - 1] for name in brief), width // 3
+    for at, name in enumerate(brief):
+        if len(name) > width:
+            alike = heads[name[: width - 1]] > 1
+            brief[at] = f"{name[: width - 1 - tail * alike].rstrip('… ')}…{name[-tail:] * alike}"
+    return brief
 
 
 def unit(in_logs: bool) -> str:

@@ -12,7 +12,7 @@ from support import AIRLINE, FIXTURES, noise
 
 import seasdiag
 from seasdiag.readers.objects import from_object
-from seasdiag.report import series_charts, terminal
+from seasdiag.report import series_charts, terminal, wording
 from seasdiag.series import RunDiagnostic
 
 PATTERN = np.array([3, -1, 0, 2, -4, 1, 0, -2, 3, -3, 2, -1])
@@ -89,3 +89,14 @@ def test_a_runs_tables_and_own_diagnostics_are_shown():
     record = result.to_dict()["run"]
     assert (record["tested_table"], record["adjusted_table"]) == ("table B1", "table S11")
     assert record["diagnostics"][0] == {"key": "q", "title": "Q", "value": 1.25, "limit": "at most 1", "passed": False}
+
+
+def test_long_names_keep_the_words_that_tell_them_apart():
+    names = [
+        f"Average {unit} earnings including overtime for hourly employees: {part}"
+        for unit in ("hourly", "weekly")
+        for part in ("Ontario", "Durable goods", "Durable goods and their repair in small workshops")
+    ]
+    short = wording.shortened([*names, "Tyres", "x" * 90], 38)
+    assert len(set(short)) == 8 and max(map(len, short)) <= 38 and short[6] == "Tyres"
+    assert short[3].startswith("Average weekly earnings") and short[3].endswith("Ontario")
