@@ -18,6 +18,7 @@ from seasdiag.stats.base import HypothesisTest
 from seasdiag.stats.calibrated.effects import CalendarEffect
 from seasdiag.stats.calibrated.outliers import Outlier
 from seasdiag.stats.calibrated.pattern import Pattern
+from seasdiag.stats.calibrated.threshold import one_way_quantile
 from seasdiag.stats.calibrated.volatility import Stretch
 
 
@@ -93,12 +94,18 @@ def _calendar(test: Calibrated) -> str:
     return ";".join(f"{each.name.replace(';', ',')} (up to {size(each)})" for each in test.calendar)
 
 
-def _threshold(subject: Subject) -> Figure:
+def si_covariance(subject: Subject) -> FloatArray:
+    """For ``subject.once``: the covariance of the SI values if the series had no seasonality."""
     main, series = subject.main, subject.series
     detrender = main.fitted().best.family.detrender or noise_models.threshold_detrender(
         subject.detrend, subject.length, subject.period, series.henderson, series.seasonal_filter
     )
-    return Figure(stats.f_threshold(main, detrender, ~np.isnan(subject.si), subject.settings.alpha))
+    return stats.si_covariance(main, detrender)
+
+
+def _threshold(subject: Subject) -> Figure:
+    covariance = subject.once(si_covariance)
+    return Figure(one_way_quantile(covariance, ~np.isnan(subject.si), subject.period, subject.settings.alpha))
 
 
 CALIBRATED: Check[Calibrated] = Check(

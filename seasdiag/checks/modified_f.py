@@ -9,11 +9,14 @@ from typing import Any
 from scipy import linalg
 
 from seasdiag import stats
+from seasdiag.checks.calibrated import si_covariance
 from seasdiag.checks.check import Check, Column
 from seasdiag.checks.subject import Subject
 from seasdiag.errors import Untestable
 from seasdiag.stats.base import HypothesisTest
 from seasdiag.stats.modified_f.season_means import SeasonMeans, season_means
+
+_FILTERED_NULL = "The seasons differ no more than they would if noise had passed through the trend filter."
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +58,12 @@ def _modified(test: Callable[..., stats.ModifiedF], subject: Subject) -> stats.M
     return test(subject.si, subject.period, errors=errors, first_season=subject.first_season)
 
 
+def _calibrated(subject: Subject) -> HypothesisTest:
+    test, covariance = F_MODIFIED.of(subject), subject.once(si_covariance)
+    pvalue = stats.stable_seasonality_pvalue(subject.si, subject.period, covariance, first_season=subject.first_season)
+    return HypothesisTest(statistic=test.statistic, pvalue=pvalue, df=test.df, null=_FILTERED_NULL)
+
+
 def _ljung_box(subject: Subject) -> HypothesisTest:
     if (test := ERROR_MODEL.of(subject).fit.ljung_box) is None:
         raise Untestable("needs a longer series")
@@ -88,7 +97,20 @@ F_MODIFIED: Check[stats.ModifiedF] = Check(
     run=lambda subject: _modified(stats.stable_seasonality, subject),
     columns=(
         Column("f_modified", "The modified F for stable seasonality", lambda test: test.statistic),
-        Column("p_modified", "Its exact p-value, which is too small after a trend filter", lambda test: test.pvalue),
+        Column("p_modified", "Its published p-value, too small after a trend filter", lambda test: test.pvalue),
+    ),
+)
+F_MODIFIED_CALIBRATED: Check[HypothesisTest] = Check(
+    key="f_modified_calibrated",
+    title="Modified F, allowing for the trend filter",
+    null=_FILTERED_NULL,
+    run=_calibrated,
+    columns=(
+        Column(
+            "p_modified_calibrated",
+            "The p-value of f_modified, allowing for the trend filter",
+            lambda test: test.pvalue,
+        ),
     ),
 )
 F_ANNUAL: Check[stats.ModifiedF] = Check(
@@ -107,4 +129,4 @@ LJUNG_BOX: Check[HypothesisTest] = Check(
     null="The model leaves no autocorrelation.",
     run=_ljung_box,
 )
-CHECKS = (ERROR_MODEL, F_MODIFIED, F_ANNUAL, LJUNG_BOX)
+CHECKS = (ERROR_MODEL, F_MODIFIED, F_MODIFIED_CALIBRATED, F_ANNUAL, LJUNG_BOX)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from seasdiag.checks.calibrated import CALIBRATED, F_THRESHOLD
-from seasdiag.checks.modified_f import F_MODIFIED
+from seasdiag.checks.modified_f import F_MODIFIED, F_MODIFIED_CALIBRATED
 from seasdiag.checks.recent import RECENT
 from seasdiag.checks.x11_statistics import F_STABLE, RULE_OF_THUMB
 from seasdiag.judge.result import Result
@@ -70,10 +70,12 @@ def three(result: Result) -> list[Judge]:
     rule = Judge("Rule of thumb, F ≥ 7", None, findings.reason(F_STABLE))
     if stable := findings[F_STABLE]:
         rule = Judge(rule.name, says(rule_f7(findings)), f"F = {number(stable.statistic)}")
-    modified = Judge("Modified F", None, findings.reason(F_MODIFIED))
-    if test := findings[F_MODIFIED]:
-        significant = test.pvalue < result.settings.alpha
-        modified = Judge(modified.name, says(significant), f"F = {number(test.statistic)}, {p_is(test.pvalue)}")
+    modified = Judge("Modified F", None, findings.reason(F_MODIFIED_CALIBRATED))
+    if (test := findings[F_MODIFIED_CALIBRATED]) and (published := findings[F_MODIFIED]):
+        figures = (
+            f"F = {number(test.statistic)}, {p_is(test.pvalue)}; by the published method, {p_is(published.pvalue)}"
+        )
+        modified = Judge(modified.name, says(test.pvalue < result.settings.alpha), figures)
     return [Judge("Calibrated test (the verdict)", result.verdict, evidence), rule, modified]
 
 
@@ -101,11 +103,11 @@ def _against_the_rule(result: Result) -> str:
 
 
 def _against_modified(result: Result) -> str:
-    if result.verdict != SEASONAL and result.detrend in ("x13", "stl"):
-        return "it rejects too often after a trend filter, whose effect on the noise its error model cannot describe"
     if removed := _taken_out(result):
         return f"it ignores {removed}, and the calibrated test does not"
-    return "it rests on one moving-average model of the noise, and its level is not assured"
+    if result.verdict == SEASONAL:
+        return "it has less power than the calibrated test, which gives more weight to the frequencies with less noise"
+    return "it ignores unequal season variances and the uncertainty about the noise, which the verdict allows for"
 
 
 def _taken_out(result: Result) -> str:

@@ -136,8 +136,13 @@ def error_model(result: Result) -> str:
         pvalue(test.satterthwaite_pvalue if (test := findings[check]) else None) for check in (F_MODIFIED, F_ANNUAL)
     )
     text = f"The modified F's errors are (0,{fit.order[0]})(0,{fit.order[1]}), fitted by {fit.estimator.upper()}"
-    text += f"{': ' * bool(terms)}{terms}. Its p-values are exact; Satterthwaite's are {stable} for stable seasonality"
-    text += f" and {annual} for annual shifts."
+    text += (
+        f"{': ' * bool(terms)}{terms}. The published method takes its p-values from this model. With Satterthwaite's"
+    )
+    text += f" approximation they are {stable} for stable seasonality and {annual} for annual shifts."
+    if result.detrend in ("x13", "stl"):
+        text += " No such model describes noise after a trend filter, so the published p-value for stable seasonality"
+        text += " is too small. The calibrated p-value uses the covariance that the filter gives."
     if findings.rejects(F_MOVING, LEVEL):
         text += " It assumes no moving seasonality, and the moving F is significant here."
     return text

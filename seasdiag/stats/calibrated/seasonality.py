@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,7 @@ from seasdiag.errors import Untestable
 from seasdiag.limits import MIN_YEARS
 from seasdiag.stats import noise
 from seasdiag.stats.base import ROUNDING, SMALLEST_PVALUE, FloatArray, HypothesisTest, as_series
-from seasdiag.stats.calendar_effects import EASTER, Regressors
+from seasdiag.stats.calendar_effects import Regressors
 from seasdiag.stats.calibrated import effects, outliers, search, shapes, volatility
 from seasdiag.stats.calibrated.effects import CalendarEffect
 from seasdiag.stats.calibrated.outliers import Outlier
@@ -104,7 +104,7 @@ def calibrated_seasonality(
     unusual = max(min(steps, others), 1) if stepwise or tied else None
     try:
         fit = search.with_effects(Fit(problem), regressors) if unusual else search.search(Fit(problem), regressors)
-        found = [_evidence(each, unusual) for each in _centrings(fit)]
+        found = [_evidence(each, unusual) for each in effects.centrings(fit)]
         statistic, pvalues = max(found, key=lambda each: shapes.combined(each[1]))
         pattern = estimate(fit, scale, first_season)
     except np.linalg.LinAlgError:
@@ -131,20 +131,6 @@ def _evidence(fit: Fit, unusual: int | None) -> tuple[float, dict[str, float]]:
     evidence = shapes.Evidence(fit, unusual=unusual)
     statistic, pvalue = evidence.any_pattern()
     return statistic, {shapes.ANY: pvalue, **evidence.shapes()}
-
-
-def _centrings(fit: Fit) -> list[Fit]:
-    """Easter's mean in each season belongs to the pattern, and can be taken over the long run or over the span.
-
-    X-13 offers both. The choice is only a convention, so the pattern has to be significant under each.
-    """
-    seasons, fits = fit.problem.seasons, [fit]
-    for effect in fit.effects:
-        if effect.name == EASTER:
-            means = np.bincount(seasons, effect.columns[:, 0]) / np.bincount(seasons)
-            centred = replace(effect, columns=effect.columns - means[seasons, None])
-            fits.append(fit.refit(effects=tuple(centred if each is effect else each for each in fit.effects)))
-    return fits
 
 
 def pattern_change(test: CalibratedTest, split: int) -> HypothesisTest:

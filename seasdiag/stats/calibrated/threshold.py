@@ -1,4 +1,4 @@
-"""What "7" should be for one series."""
+"""What the trend filter makes of a series' noise, and the critical value of X-11's stable F that follows."""
 
 from __future__ import annotations
 
@@ -13,27 +13,73 @@ from seasdiag.stats.noise import Detrender
 from seasdiag.stats.quadratic_forms import positive_probability
 
 
+def si_covariance(test: CalibratedTest, detrender: Detrender | LongDetrender) -> FloatArray:
+    """The covariance that the SI values would have if the series were only the noise that `test` fitted.
+
+    Parameters
+    ----------
+    test : CalibratedTest
+        The result of :func:`calibrated_seasonality` for the series.
+    detrender : Detrender
+        The trend filter, from ``seasdiag.detrend.noise_models.detrender``.
+
+    Returns
+    -------
+    ndarray
+        A square matrix with a row for each time, known up to a factor: equation (9) of the methods page.
+
+    Examples
+    --------
+    >>> from seasdiag import stats
+    >>> from seasdiag.detrend.noise_models import detrender
+    >>> walk = np.random.default_rng(0).standard_normal(120).cumsum()
+    >>> stats.si_covariance(stats.calibrated_seasonality(walk, 12), detrender("x13", 120, 12)).shape
+    (120, 120)
+    """
+    spectrum = test.fitted().spectrum()
+    return detrender.covariance(spectrum / spectrum.mean())
+
+
 def f_threshold(test: CalibratedTest, detrender: Detrender | LongDetrender, observed: ArrayLike, alpha: float) -> float:
-    """The ``1 - alpha`` quantile of X-11's one-way F if the series were only the noise that ``test`` fitted.
+    """The value that X-11's stable F exceeds with probability `alpha` when the series has no seasonality.
 
-    ``observed`` marks the SI values that enter the F.
+    Parameters
+    ----------
+    test : CalibratedTest
+        The result of :func:`calibrated_seasonality` for the series. It supplies the model of the noise.
+    detrender : Detrender
+        The trend filter, from ``seasdiag.detrend.noise_models.detrender``.
+    observed : array_like of bool
+        Marks the SI values that enter the F.
+    alpha : float
+        The level of the test.
+
+    Returns
+    -------
+    float
+        The critical value to use in place of 7.
+
+    References
+    ----------
+    Imhof (1961), for the distribution of a quadratic form.
+
+    Examples
+    --------
+    >>> from seasdiag import stats
+    >>> from seasdiag.detrend.noise_models import detrender
+    >>> walk = np.random.default_rng(0).standard_normal(120).cumsum()
+    >>> test = stats.calibrated_seasonality(walk, 12)
+    >>> round(stats.f_threshold(test, detrender("x13", 120, 12), np.ones(120), 0.01))
+    9
     """
-    fit = test.fitted()
-    spectrum = fit.spectrum()
-    kept = np.flatnonzero(np.asarray(observed))
-    covariance = detrender.covariance(spectrum / spectrum.mean())
-    groups = np.full(len(covariance), -1)
-    groups[kept] = kept % fit.problem.period
-    covariance[groups < 0] = covariance[:, groups < 0] = 0
-    return one_way_quantile(covariance, groups, alpha)
+    return one_way_quantile(si_covariance(test, detrender), observed, test.fitted().problem.period, alpha)
 
 
-def one_way_quantile(covariance: FloatArray, groups: np.ndarray, alpha: float) -> float:
-    """The numerator is taken exactly; the denominator as an independent chi-square with its mean and variance.
-
-    A value that is left out has group -1 and no variance, which spares a copy of a large matrix.
-    """
-    counts = np.bincount(groups[groups >= 0])
+def one_way_quantile(covariance: FloatArray, observed: ArrayLike, period: int, alpha: float) -> float:
+    """The numerator is taken exactly, and the denominator as an independent chi-square with its mean and variance."""
+    times = np.flatnonzero(np.asarray(observed))
+    covariance, groups = covariance if len(times) == len(covariance) else covariance[times][:, times], times % period
+    counts = np.bincount(groups)
     means = (groups[:, None] == np.arange(len(counts))) / np.sqrt(counts)
     across = covariance @ means
     between = means.T @ across

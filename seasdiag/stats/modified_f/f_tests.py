@@ -10,10 +10,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from seasdiag.stats.base import HypothesisTest, as_series
-from seasdiag.stats.modified_f.null_distribution import null_distribution
+from seasdiag.stats.modified_f.null_distribution import null_distribution, season_weights
 from seasdiag.stats.modified_f.seasonal_ma import SeasonalMA, fit_seasonal_ma
 from seasdiag.stats.quadratic_forms import positive_probability, satterthwaite_probability
 from seasdiag.stats.season_table import Factor, Sample, layout_of
@@ -56,6 +57,51 @@ def annual_shift(
     A trend filter absorbs annual shifts, so expect a large p-value after X-11 or STL.
     """
     return _modified_f("year", si, period, errors, first_season, method)
+
+
+def stable_seasonality_pvalue(si: ArrayLike, period: int, covariance: ArrayLike, *, first_season: int = 1) -> float:
+    """The p-value of the modified F for stable seasonality when the SI values have a given covariance.
+
+    The modified F is a multiple of the two-way F, so both have the p-value of the quadratic form (2.8). The paper takes
+    its covariance from a seasonal moving average, which cannot describe what a trend filter does to noise. With the
+    matrix of :func:`si_covariance` in its place, this is the column ``p_modified_calibrated``.
+
+    Parameters
+    ----------
+    si : array_like
+        The detrended series in time order, with NaN in the gaps.
+    period : int
+        The number of seasons in a year.
+    covariance : array_like
+        The covariance of `si` when there is no seasonality, up to a factor. It has a row for each gap too.
+    first_season : int, default 1
+        The season of the first value, from 1.
+
+    Returns
+    -------
+    float
+        It is exact for up to 230 observations. Beyond that, the denominator of the F is taken as an independent
+        chi-square with the same mean and variance.
+
+    References
+    ----------
+    Sutradhar, Dagum and Solomon (1991), section 2.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> si = np.random.default_rng(0).standard_normal(120)
+    >>> round(stable_seasonality_pvalue(si, 12, np.eye(120)), 3)  # the p-value of the ordinary two-way F
+    0.165
+    """
+    series, matrix = as_series(si, period, first_season), np.asarray(covariance, dtype=float)
+    if matrix.shape != (len(series),) * 2 or not np.isfinite(matrix).all():
+        raise ValueError(f"covariance must be a finite matrix with {len(series)} rows and columns")
+    sample, observed = Sample.of(series, period, first_season), ~np.isnan(series)
+    layout = layout_of(sample.calendar)
+    squares = layout.anova(sample.values).squares
+    matrix = matrix if observed.all() else matrix[observed][:, observed]
+    return positive_probability(*season_weights(layout, matrix, squares["season"] / squares["residual"]))
 
 
 def _modified_f(

@@ -47,9 +47,29 @@ def null_distribution(layout: Layout, errors: SeasonalMA, tested: Factor, ratio:
     return quick or _dense(layout, errors, tested, ratio)
 
 
+def season_weights(layout: Layout, covariance: FloatArray, ratio: float) -> tuple[FloatArray, FloatArray | None]:
+    """The weights and their degrees of freedom for the test of the seasons, when S is any dense matrix.
+
+    In a long series the numerator is taken exactly, and the residual sum of squares as an independent multiple of a
+    chi-square with the same mean and variance.
+    """
+    if len(layout.times) <= _DENSE_POINTS and ratio > 0:
+        return _exact(layout, covariance.copy(order="F"), "season", ratio).weights, None
+    design = np.hstack([layout.effects("season"), layout.means("year").toarray()])
+    across = covariance @ design
+    within, df = design.T @ across, layout.df["season"]
+    trace = covariance.trace() - within.trace()
+    squares = np.vdot(covariance, covariance) - 2 * np.vdot(across, across) + np.vdot(within, within)
+    weights = np.r_[np.linalg.eigvalsh(within[:df, :df]), -ratio * squares / trace]
+    return weights, np.r_[np.ones(df), trace**2 / squares]
+
+
 def _dense(layout: Layout, errors: SeasonalMA, tested: Factor, ratio: float) -> NullDistribution:
-    """Reflections turn S to an orthonormal basis of R's range followed by A's."""
-    matrix = layout.covariance(errors.autocovariances(errors.memory)).toarray().T
+    return _exact(layout, layout.covariance(errors.autocovariances(errors.memory)).toarray().T, tested, ratio)
+
+
+def _exact(layout: Layout, matrix: FloatArray, tested: Factor, ratio: float) -> NullDistribution:
+    """Reflections turn S, which is overwritten, to an orthonormal basis of R's range followed by A's."""
     design, removed = layout.indicators(OTHER[tested]), layout.df[OTHER[tested]]
     reflectors, blocks, _ = lapack.dgeqrt(min(design.shape[1], 64), design, overwrite_a=1)
     for side, trans in (("L", "T"), ("R", "N")):
