@@ -20,12 +20,19 @@ class Combined:
     outcome: str
 
 
+def _refuse_weeks(subject: Subject) -> None:
+    if subject.calendar.is_weekly:
+        raise Untestable("X-11's limits were set for months and quarters, and have no meaning for weeks")
+
+
 def _moving(subject: Subject) -> HypothesisTest:
+    _refuse_weeks(subject)
     centre = 1.0 if subject.series.mode == "multiplicative" else 0.0
     return stats.moving_f(subject.noisy_si(), subject.period, centre=centre, first_season=subject.first_season)
 
 
 def _both(subject: Subject, *checks: Check[HypothesisTest]) -> list[HypothesisTest]:
+    _refuse_weeks(subject)
     return [check.needed(subject, "both F statistics") for check in checks]
 
 

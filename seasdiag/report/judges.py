@@ -48,16 +48,6 @@ def lately(result: Result) -> str:
     return f"Since {test.start_date} no pattern is significant ({p_is(test.pvalue)})."
 
 
-def at_a_glance(result: Result) -> list[Judge]:
-    """The calibrated test over the whole span and over the recent years, and the rule of thumb."""
-    main, rule, _ = three(result)
-    found = [Judge("Whole span", main.says, p_is(result.findings.require(CALIBRATED).pvalue))]
-    if (test := result.findings[RECENT]) and test.start:
-        says = SEASONAL if test.pvalue < result.settings.alpha else NOT_SEASONAL
-        found.append(Judge(f"Since {test.start_date}", says, p_is(test.pvalue)))
-    return [*found, rule._replace(name="F ≥ 7")]
-
-
 def three(result: Result) -> list[Judge]:
     findings = result.findings
 

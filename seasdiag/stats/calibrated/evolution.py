@@ -126,7 +126,7 @@ def innovations(fit: Fit) -> tuple[FloatArray, FloatArray]:
     # from year to year. Successive differences carry two thirds of a degree of freedom each.
     both = weights[period:] * weights[:-period] / np.maximum(weights[period:] + weights[:-period], 1e-300)
     squares = np.bincount(seasons[period:], both * (values[period:] - values[:-period]) ** 2, period) + 1e-300
-    df = np.maximum(np.bincount(seasons[period:], both > 0, period) * 2 / 3, 0.1)
+    df = np.maximum(np.bincount(seasons[period:], both > 0, period) * (2 / 3), 0.1)
     return values, weights / SeasonVariances.of(squares, df).expected()[seasons]
 
 
