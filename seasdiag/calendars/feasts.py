@@ -73,7 +73,11 @@ class Feast:
 
     def forms(self, weekly: bool) -> tuple[Form, ...]:
         """The alternatives among which the data choose."""
-        return _FAST if self is RAMADAN else _WEEKLY if weekly else _MONTHLY
+        if self is RAMADAN:
+            return _FAST
+        if weekly:
+            return _WEEKLY
+        return _MONTHLY[1:] if self is EID_AL_FITR else _MONTHLY  # the three weeks before it are Ramadan
 
     def words(self, window: Window) -> str:
         """A window in words, such as "the 7 days before Diwali"."""
