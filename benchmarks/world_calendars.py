@@ -133,7 +133,7 @@ def fixed_in_the_calendar(rng, weeks, sharp):
     total = np.zeros(len(weeks))
     for back in range(7):
         days = weeks - pd.Timedelta(days=back)
-        angle = 2 * np.pi * days.dayofyear.to_numpy() / (365 + days.is_leap_year)
+        angle = 2 * np.pi * days.day_of_year.to_numpy() / (365 + days.is_leap_year)
         total += 4 * np.cos(angle + phases[0]) + 2 * np.cos(2 * angle + phases[1])
         total += sharp * (12 * ((days.month == 12) & (days.day > 10) & (days.day < 25)) - 8 * (days.month == 8))
     return total / 7

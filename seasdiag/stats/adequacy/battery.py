@@ -25,6 +25,9 @@ SEASONAL_SHARES = {"fixed": 0.35, "recent": 0.15, "drifting": 0.15, "new": 0.1, 
 CALENDAR_SHARES = {"trading_days": 0.15, "holidays": 0.05}
 """Each test's part of the level. The part of a test that cannot be made goes to the others."""
 
+_SHARES_WITH_FEASTS = {"trading_days": 0.15, "holidays": 0.15}
+"""A country's own moving feasts count for as much as trading days. All the parts are then scaled to sum to one."""
+
 _YEARS_SHOWN = {"fixed": None, "recent": RECENT_YEARS, "drifting": 5, "new": 3, "quarters": None}
 """The latest years over which the pattern that each test finds is estimated."""
 
@@ -73,7 +76,7 @@ class CalendarFinding:
     name: str
     terms: tuple[str, ...]
     now: Remnant | None
-    """Over the last eight years."""
+    """Over the last eight years, or sixteen for a feast that has moved in those only half as much as usual."""
     parts: tuple[CalendarPart, ...] = ()
     """Each term, with Sunday beside the six other days. They are of the whole span if ``now`` is None."""
     at_fault: tuple[str, ...] = ()
@@ -104,13 +107,36 @@ def adjustment_adequacy(
 ) -> Adequacy:
     """Test an adjusted series for seasonality, fixed or moving, overall and lately, and for calendar effects.
 
-    Args:
-        values: The adjusted series in time order, NaN in the gaps; logarithms if it is multiplicative.
-        period: Seasons in a year.
-        first_season: The season of the first value, from 1. It also says where the quarters begin.
-        in_logs: The values are logarithms, which have to be undone before months are summed to quarters.
-        regressors: The calendar effects to look for, such as those of ``calendar_regressors``.
-        whole: The calibrated test of these values with these regressors, if it has been made already.
+    Parameters
+    ----------
+    values : array_like
+        The adjusted series in time order, NaN in the gaps; logarithms if it is multiplicative.
+    period : int
+        Seasons in a year.
+    first_season : int
+        The season of the first value, from 1. It also says where the quarters begin.
+    in_logs : bool
+        The values are logarithms, which have to be undone before months are summed to quarters.
+    regressors : sequence of Regressors
+        The calendar effects to look for, such as those of ``calendar_regressors``.
+    whole : CalibratedTest, optional
+        The calibrated test of these values with these regressors, if it has been made already.
+
+    Returns
+    -------
+    Adequacy
+        The p-value of all the tests together, each test, and the clearest seasonal and calendar faults.
+
+    References
+    ----------
+    Canova and Hansen (1995) for the score tests; Wilson (2019) for the harmonic mean of p-values.
+
+    Examples
+    --------
+    >>> values = np.random.default_rng(0).standard_normal(120).cumsum()
+    >>> values[11::12] += 4
+    >>> adjustment_adequacy(values, 12).seasonal.pattern.at_fault
+    (11,)
     """
     series = as_series(values, period, first_season)
     whole = whole or calibrated_seasonality(series, period, first_season=first_season, regressors=regressors)
@@ -123,11 +149,12 @@ def adjustment_adequacy(
             reasons[key] = str(reason)
         except np.linalg.LinAlgError:
             reasons[key] = "too few values are left to tell the effects apart"
-    total = sum((SEASONAL_SHARES | CALENDAR_SHARES)[key] for key in tests)
+    calendar_shares = _SHARES_WITH_FEASTS if any(each.group for each in regressors) else CALENDAR_SHARES
+    total = sum((SEASONAL_SHARES | calendar_shares)[key] for key in tests)
     seasonal = battery.seasonal_finding(*_joined(tests, SEASONAL_SHARES, total), tests)
     calendar = None
     if tests.keys() & CALENDAR_SHARES.keys():
-        calendar = battery.calendar_finding(*_joined(tests, CALENDAR_SHARES, total))
+        calendar = battery.calendar_finding(*_joined(tests, calendar_shares, total))
     return Adequacy(
         statistic=min(test.pvalue for test in tests.values()),
         pvalue=min(seasonal.pvalue, calendar.pvalue if calendar else 1),
@@ -259,7 +286,9 @@ class _Battery:
 
     def calendar_finding(self, pvalue: float, key: str) -> CalendarFinding:
         effect, now, parts = self.clearest[key], None, []
-        for years in (RECENT_YEARS, None):
+        yearly = (effect.columns[self.period :] - effect.columns[: -self.period]) ** 2
+        seldom_moved = effect.holiday and yearly[self.recent_start :].mean() < yearly.mean() / 2
+        for years in (RECENT_YEARS * (2 if seldom_moved else 1), None):
             with suppress(Untestable):
                 errors = Errors.of(self.leaving_in(effect.name), years)
                 remnant = remnants.calendar_remnant(errors, effect, self.whole.scale)
