@@ -1,6 +1,6 @@
 """Sets the calendar effects that seasdiag estimates beside the real X-13's, for the same regressors.
 
-python benchmarks/calendar_effects.py FILE [--span START:END]
+python benchmarks/calendar_effects.py FILE [--span START:END] [--country CODE] [--series NAME ...]
 
 X-13 fits the airline model in logarithms, with its own outlier search.
 """
@@ -15,12 +15,7 @@ import numpy as np
 import seasdiag
 from seasdiag import x13
 from seasdiag.checks.calibrated import CALIBRATED
-
-
-def variable(effect):
-    if effect.name == "Easter":
-        return f"easter[{(re.findall(r'[0-9]+', effect.terms[0]) or [1])[0]}]"
-    return "lpyear" if effect.name == "leap year" else "tdnolpyear" if len(effect.terms) == 6 else "td1nolpyear"
+from seasdiag.checks.regressors import from_calendar
 
 
 def estimates(result):
@@ -28,33 +23,39 @@ def estimates(result):
     effects, calendar = result.findings.require(CALIBRATED).calendar, result.series.calendar
     if not effects:
         return []
+    offered = {(each.name, each.terms): each for each in from_calendar(result.series, result.settings, ahead=36)}
+    columns = np.hstack([offered[effect.name, effect.terms].columns for effect in effects])
+    start, names = f"start={calendar.first_year}.{calendar.first_season}", [f"u{n}" for n in range(columns.shape[1])]
     data = "\n".join(map(repr, np.nan_to_num(result.series.original, nan=-99999).tolist()))
+    table = "\n".join(f"{value:.10f}" for value in columns.ravel())
     spec = (
-        f"series{{start={calendar.first_year}.{calendar.first_season} period={calendar.period} data=(\n{data})}}\n"
-        f"transform{{function=log}} regression{{variables=({' '.join(map(variable, effects))})}}\n"
+        f"series{{{start} period={calendar.period} data=(\n{data})}}\ntransform{{function=log}}\n"
+        f"regression{{user=({' '.join(names)})\n{start} data=(\n{table})}}\n"
         "arima{model=(0 1 1)(0 1 1)} outlier{} estimate{maxiter=3000}\n"
     )
     with tempfile.TemporaryDirectory() as scratch:
         Path(scratch, "run.spc").write_text(spec)
         x13.run(Path(scratch), "run", "-s", "-n", "-q", seconds=300)
         udg = Path(scratch, "run.udg").read_text("latin-1")
-    keys = {"trading days": r"(?:1-Coefficient )?Trading Day", "leap year": "Leap Year", "Easter": r"Easter\[\d+\]"}
-    return [
-        (effect.name, ours, float(theirs), float(error))
-        for effect in effects
-        for rows in [re.findall(rf"(?m)^{keys[effect.name]}\$[^:]*: +(\S+) +(\S+)", udg)[: len(effect.terms)]]
-        for ours, (theirs, error) in zip(effect.coefficients, rows, strict=True)
-    ]
+    ours = [(effect.name, each) for effect in effects for each in effect.coefficients]
+    theirs = [re.search(rf"(?m)^User-defined\${name}: +(\S+) +(\S+)", udg).groups() for name in names]
+    return [(*own, *map(float, other)) for own, other in zip(ours, theirs, strict=True)]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file")
     parser.add_argument("--span")
+    parser.add_argument("--country")
+    parser.add_argument("--series", nargs="+")
     options = parser.parse_args()
-    batch = seasdiag.diagnose_many(seasdiag.read(options.file), span=options.span, mode="multiplicative")
-    rows = [row for result in batch if result.verdict for row in estimates(result)]
-    for name in ("trading days", "leap year", "Easter", None):
+    series = [each for each in seasdiag.read(options.file) if each.name in (options.series or [each.name])]
+    batch = seasdiag.diagnose_many(series, span=options.span, country=options.country, mode="multiplicative")
+    summarise([row for result in batch if result.verdict for row in estimates(result)])
+
+
+def summarise(rows):
+    for name in (*dict.fromkeys(row[0] for row in rows), None):
         gaps = np.array([abs(ours - theirs) / error for own, ours, theirs, error in rows if name in (own, None)])
         if len(gaps):
             shares = f"{np.mean(gaps <= 1):.1%} within one standard error, {np.mean(gaps <= 2):.1%} within two"

@@ -12,6 +12,7 @@ import datetime as dt
 import importlib.util
 import time
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -88,7 +89,7 @@ def feast_study(count, seed):
 
 
 def real_series(path):
-    """The last 15 years of each column that has ten, and is named for a country: its code, first year and logarithms."""
+    """Each country that has ten years of values: its code, and the first year and logarithms of its last 15."""
     codes = {name: each[0] for name, each in countries._countries().items()}
     for name, column in pd.read_csv(path, index_col=0, parse_dates=True).items():
         column = column[column.first_valid_index() : column.last_valid_index()][-12 * YEARS :]
@@ -102,19 +103,21 @@ def placebo_study(path):
     kept, suggested = defaultdict(list), defaultdict(list)
     for code, first_year, values in real_series(path):
         own = {feast.name for feast in feasts.feasts_of(code)}
-
-        def offered(country, shift=0, first_year=first_year, length=len(values)):
-            true, moved = (regressors_for(Calendar(12, first_year + n), length, country) for n in (0, shift))
-            return [each for each in true if each.group != FEASTS] + [each for each in moved if each.group == FEASTS]
-
-        trials = [("its own feasts", offered(code))] * bool(own)
-        trials += [("its own, moved", offered(code, shift)) for shift in SHIFTS if own]
+        true = regressors_for(Calendar(12, first_year), len(values), code)
         wrong = [each for each in WRONG if own.isdisjoint(feast.name for feast in feasts.feasts_of(each))]
-        trials += [("a wrong country's", offered(each)) for each in wrong]
+        trials = [("its own feasts", true, "")] * bool(own)
+        trials += [("a wrong country's", regressors_for(Calendar(12, first_year), len(values), c), "") for c in wrong]
+        for shift in SHIFTS if own else ():
+            later = regressors_for(Calendar(12, first_year + shift), len(values), code)
+            moved = [replace(each, name=f"moved {each.name}", group="moved") for each in later if each.group]
+            trials.append(("moved, in place of the true dates", [*(e for e in true if not e.group), *moved], "moved"))
+            trials.append(("moved, beside the true dates", [*true, *moved], "moved"))
         try:
-            for trial, regressors in trials:
+            for trial, regressors, group in trials:
                 effects = stats.calibrated_seasonality(values, 12, regressors=regressors).fitted().effects
-                kept[trial].append([f"{code}: {each.name}" for each in effects if each.group == FEASTS])
+                kept[trial].append([f"{code}: {each.name}" for each in effects if each.group == (group or FEASTS)])
+                if "in place" in trial and not kept["its own feasts"][-1]:
+                    kept["the same, where the true dates show no feast"].append(kept[trial][-1])
             if name := CALENDARS.of(subject(values, first_year, None)).suggested:
                 suggested["its own" if name in own else "another"].append(f"{code}: {name}")
         except Untestable:
@@ -169,7 +172,9 @@ def rate_study():
         }
         verdicts = {name: seasdiag.diagnose(window).verdict for name, window in windows.items()}
         seasonal = [name for name, verdict in verdicts.items() if verdict == "seasonal"]
-        print(f"{years} years: {len(seasonal)} of {sum(map(bool, verdicts.values()))} are seasonal", seasonal, flush=True)
+        print(
+            f"{years} years: {len(seasonal)} of {sum(map(bool, verdicts.values()))} are seasonal", seasonal, flush=True
+        )
 
 
 def time_study(count, seed):

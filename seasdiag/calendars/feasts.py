@@ -99,7 +99,7 @@ RAMADAN = Feast("Ramadan", "Eid al-Fitr", "TR")
 EID_AL_FITR = Feast("Eid al-Fitr", "Eid al-Fitr", "TR")
 EID_AL_ADHA = Feast("Eid al-Adha", "Eid al-Adha", "TR")
 DIWALI = Feast("Diwali", "Diwali|Deepavali|Laxmi Pooja", "IN")
-ORTHODOX_EASTER = Feast("Orthodox Easter", "", "GR", from_easter=(EASTER_ORTHODOX, 0), also_in=("RU",))
+ORTHODOX_EASTER = Feast("Orthodox Easter", "", "GR", from_easter=(EASTER_ORTHODOX, 0), also_in=("ME", "RU"))
 WESTERN_EASTER = Feast(EASTER, "", from_easter=(EASTER_WESTERN, 0))
 
 GREAT_FEASTS = (LUNAR_NEW_YEAR, RAMADAN, EID_AL_FITR, EID_AL_ADHA, DIWALI, ORTHODOX_EASTER)
@@ -171,12 +171,14 @@ def dates_of(feast: Feast, code: str | None = None) -> tuple[Holiday, ...]:
     """
     if feast.from_easter:
         return tuple(Holiday(_from_easter(feast, year), feast.name) for year in YEARS)
-    own = _first_days(feast, code or feast.reference)
-    if feast is DIWALI:  # the package's estimates of it can be a month late
-        own = [each for each in own if not each.estimated]
-    taken = {each.date.toordinal() // 60 + step for each in own for step in (-1, 0, 1)}
-    others = [each for each in _first_days(feast, feast.reference) if each.date.toordinal() // 60 not in taken]
-    return tuple(sorted([*own, *others], key=lambda each: each.date))
+    found = {each.date: each for each in _first_days(feast, feast.reference)}
+    # Mongolia's New Year can fall a month after China's. Any other gap of that size is an error in the package.
+    most = 31 if feast is LUNAR_NEW_YEAR else 3
+    for own in _first_days(feast, code) if code else ():
+        near = (own.date + dt.timedelta(days) for days in sorted(range(-most, most + 1), key=abs))
+        if date := next((each for each in near if each in found), None):
+            found[date] = own
+    return tuple(found.values())
 
 
 def _from_easter(feast: Feast, year: int) -> dt.date:

@@ -16,6 +16,7 @@ from seasdiag.stats.base import FloatArray, IntArray
 from seasdiag.stats.calendar_effects import (
     HOLIDAY,
     TRADING_DAYS,
+    WEEK_DATES,
     WEEKDAY,
     WORKING_DAY,
     Regressors,
@@ -24,7 +25,6 @@ from seasdiag.stats.calendar_effects import (
 
 FEASTS = "moving feasts"
 HOLIDAY_WEEKS = "holiday weeks"
-WEEK_DATES = "shifting dates of the weeks"
 
 _WEEKDAY_UNIT = 3.5
 """X-13's regressor counts a weekday as 1 and a day of the weekend as -2.5."""

@@ -9,10 +9,11 @@ import numpy as np
 
 from seasdiag import stats
 from seasdiag.calendars.feasts import GREAT_FEASTS
-from seasdiag.calendars.regressors import WEEK_DATES, feast_regressors
+from seasdiag.calendars.regressors import feast_regressors
 from seasdiag.checks.check import Check
 from seasdiag.checks.subject import Subject
 from seasdiag.series import Calendar
+from seasdiag.stats.calendar_effects import WEEK_DATES
 from seasdiag.stats.calibrated import effects
 
 LEAST_SHARE = 0.1

@@ -14,11 +14,11 @@ from seasdiag.comparison.members import Member, Panel, panel
 from seasdiag.errors import InputError, Untestable
 from seasdiag.limits import MAX_COMPARED
 from seasdiag.readers.groups import matched
-from seasdiag.readers.names import distinct
+from seasdiag.readers.names import distinct, respelled
 from seasdiag.report.folder import Folder
 from seasdiag.report.record import plain
 from seasdiag.series import FloatArray, Series, Unreadable
-from seasdiag.settings import Settings
+from seasdiag.settings import Settings, unmatched
 from seasdiag.stats.designs.ar_groups import subject_means
 from seasdiag.stats.designs.families import Shapes, families
 from seasdiag.stats.designs.shared_pattern import yearly_squared_amplitudes
@@ -28,12 +28,47 @@ from seasdiag.version import FORMAT_VERSION
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """Whether the series share a pattern, their families, and whether their groups differ in amplitude."""
+    """Whether the series share a pattern, their families, and whether their groups differ in amplitude.
+
+    It is what :func:`seasdiag.compare` returns. ``print`` gives the answer in sentences, and a notebook shows the page.
+
+    Attributes
+    ----------
+    same_pattern : bool
+        True if the seasonal patterns do not differ significantly, in shape or in size. That is also so for series
+        that are too noisy to show a difference.
+    pvalue : float
+        For the hypothesis that all have one pattern. Each series is set against the mean of the others by the
+        calibrated test, and the p-values are joined by Simes's rule.
+    apart : tuple of str
+        The series that must be set aside for the rest not to differ significantly, the clearest first.
+    details : dict
+        Everything else that ``compare.json`` holds, such as each series' pattern and the test of the groups.
+    families : tuple of tuple of str
+        The series whose patterns have one shape, at any size.
+    alone : tuple of str
+        The seasonal series that are in no family.
+    no_pattern : tuple of str
+        The series without a significant pattern of their own.
+
+    References
+    ----------
+    Simes (1986); Ceranka and Katulska (2000) for the groups; Usman et al. for the block-design F.
+
+    Examples
+    --------
+    >>> import pandas as pd, seasdiag
+    >>> months = pd.period_range("2010-01", periods=96, freq="M")
+    >>> noise = np.random.default_rng(0).standard_normal((96, 3))
+    >>> peaks = months.month.to_numpy()[:, None] == [12, 12, 6]
+    >>> found = seasdiag.compare(pd.DataFrame(100 + noise + 20 * peaks, months, ["toys", "books", "tents"]))
+    >>> found.same_pattern, sorted(found.families[0]), found.alone
+    (False, ['books', 'toys'], ('tents',))
+    """
 
     same_pattern: bool
     pvalue: float
     apart: tuple[str, ...]
-    """The series that must be set aside for the rest not to differ significantly, in shape or in size."""
     details: dict[str, Any] = field(compare=False)
 
     @property
@@ -52,10 +87,12 @@ class Comparison:
         return tuple(self.details["no_pattern"])
 
     def to_dict(self) -> dict[str, Any]:
+        """The contents of ``compare.json``, in plain types."""
         head = {"same_pattern": self.same_pattern, "pvalue": self.pvalue, "apart": self.apart}
         return plain({"format_version": FORMAT_VERSION, **head, **self.details})
 
     def to_html(self, path: str | Path | None = None) -> str:
+        """The page, which needs no other file. It is also written to ``path``, if that is given."""
         from seasdiag.report import comparison_page, files
 
         page = comparison_page.page(self.to_dict())
@@ -89,16 +126,32 @@ def compare_series(
     settings: Settings,
     groups: Mapping[str, str] | None = None,
     notes: Sequence[str] = (),
+    overrides: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> Comparison:
-    """A series that cannot be tested is listed with its reason, and the others are compared.
+    """Compare the series. One that cannot be tested is listed with its reason, and the others go on.
 
-    ``notes`` are what reading the input had to say.
+    Parameters
+    ----------
+    items : sequence of Series or Unreadable
+    settings : Settings
+    groups : mapping, optional
+        Each series' group, by its name.
+    notes : sequence of str
+        What reading the input had to say.
+    overrides : mapping, optional
+        The settings of single series, by name. Only ``country`` is used, since the rest must be the same for all.
+
+    Returns
+    -------
+    Comparison
     """
     if len(items) > MAX_COMPARED:
         raise InputError(f"{len(items)} series, over the limit of {MAX_COMPARED} for one comparison")
     items = distinct(items)
     order = {item.name: position for position, item in enumerate(items)}
-    found = panel(items, settings)
+    own = {name: keys for name, keys in respelled(overrides or {}, order).items() if "country" in keys}
+    notes = [*notes, *unmatched(own, order)]
+    found = panel(items, settings, {name: keys["country"] for name, keys in own.items()})
     members, calendar, differences = found.members, found.calendar, found.differences
     rows, notes = range(len(members)), [*notes, *found.notes]
     try:
@@ -107,8 +160,8 @@ def compare_series(
     except Untestable as reason:
         raise InputError(f"the series cannot be compared over the dates that all of them have: {reason}") from None
     if groups is not None:
-        groups, unmatched = matched(groups, list(order))
-        notes += unmatched
+        groups, strays = matched(groups, list(order))
+        notes += strays
     notes += [f"{member.name}: {doubt}" for member in members for doubt in member.doubts]
     series = [
         {
@@ -136,7 +189,7 @@ def compare_series(
         "seasons": calendar.season_names(),
         **sorting,
         "series": sorted(series, key=lambda each: order[str(each["name"])]),
-        "calendar_sought": list(dict.fromkeys(each.name for each in differences.regressors)),
+        "calendar_sought": found.sought,
         "left_out": dict(sorted(found.left_out.items(), key=lambda item: order[item[0]])),
         "block_f": _block_f(differences.table, calendar.period, differences.model is not None),
         "groups": None if groups is None else _group_test(in_order, calendar.period, groups),

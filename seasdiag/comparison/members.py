@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,6 +26,7 @@ from seasdiag.stats.noise import NoiseModel
 class Member:
     name: str
     values: FloatArray
+    calendar_part: FloatArray | float
     cleaned: FloatArray
     """``values`` without their calendar effects, outliers and level shifts."""
     pvalue: float
@@ -47,10 +48,12 @@ class Panel:
     differences: Differences
     left_out: dict[str, str]
     notes: list[str]
+    sought: list[str]
+    """The calendar effects that were looked for in any member."""
 
 
-def panel(items: Sequence[Series | Unreadable], settings: Settings) -> Panel:
-    """A series that cannot be tested is left out, with its reason."""
+def panel(items: Sequence[Series | Unreadable], settings: Settings, countries: Mapping[str, str | None]) -> Panel:
+    """A series that cannot be tested is left out, with its reason. ``countries`` replace the run's, by name."""
     left_out = {item.name: item.message for item in items if isinstance(item, Unreadable)}
     readable = sorted((item for item in items if isinstance(item, Series)), key=lambda item: item.name)
     usable = [series for series, _ in _prepared(readable, settings, left_out, restricted=True)]
@@ -60,17 +63,22 @@ def panel(items: Sequence[Series | Unreadable], settings: Settings) -> Panel:
     calendar, in_logs = prepared[0].series.calendar, all(each.in_logs for each in prepared)
     notes += _scale_notes(prepared, in_logs)
     table, model, breaks = _levels(prepared, in_logs)
+    own = {each: replace(settings, country=countries.get(each.series.name, settings.country)) for each in prepared}
     members = []
     for each, values in zip(prepared, table, strict=True):
         try:
-            members.append(_member(each.series, values, model, breaks, settings))
+            members.append(_member(each.series, values, model, breaks, own[each]))
         except Untestable as reason:
             left_out[each.series.name] = f"over the common span, {reason}"
     _require_two(len(members), left_out)
-    offered = {(one.name, one.terms): one for each in prepared for one in regressors.offered(each.series, settings)}
+    sought = list(dict.fromkeys(one.name for each in prepared for one in regressors.offered(each.series, own[each])))
+    # A difference between series of many countries would need all their holidays, so each first loses its own.
+    mixed = len({each.country for each in own.values()}) > 1
+    shared = replace(settings, country=None) if mixed else own[prepared[0]]
+    offered = {(one.name, one.terms): one for each in prepared for one in regressors.offered(each.series, shared)}
     seasons = (np.arange(table.shape[1]) + calendar.first_season - 1) % calendar.period
     differences = Differences(
-        np.array([member.values for member in members]),
+        np.array([member.values - mixed * member.calendar_part for member in members]),
         calendar.period,
         np.array([member.pattern.effects[seasons] for member in members]),
         np.array([member.variances.sum() for member in members]),
@@ -78,7 +86,7 @@ def panel(items: Sequence[Series | Unreadable], settings: Settings) -> Panel:
         breaks,
         tuple(offered.values()),
     )
-    return Panel(members, calendar, in_logs, differences, left_out, notes)
+    return Panel(members, calendar, in_logs, differences, left_out, notes, sought)
 
 
 def _member(
@@ -96,8 +104,9 @@ def _member(
     notes += ["many values or changes are equal: p-values are only a guide"] * (test.tied or test.stepwise)
     doubts = tuple(doubt.message for doubt in series.doubts)
     variances = harmonic_variances(test)
+    part = test.calendar_part()
     return Member(
-        series.name, values, cleaned, test.pvalue, test.pattern, variances, test.calendar, tuple(notes), doubts
+        series.name, values, part, cleaned, test.pvalue, test.pattern, variances, test.calendar, tuple(notes), doubts
     )
 
 

@@ -74,7 +74,8 @@ def _nearest(text: str) -> str:
     names = {name: codes[0] for name, codes in _countries().items()} | _OTHER_NAMES
     names |= {code.casefold(): codes[0] for codes in _countries().values() for code in codes[1:]}
     near = [name for name in names if len(wanted) > 1 and name.startswith(wanted)]
-    near = [wanted] if wanted in names else near + difflib.get_close_matches(wanted, names, 3)
+    close = sorted(difflib.get_close_matches(wanted, names, 12), key=lambda name: name[:2] != wanted[:2])
+    near = [wanted] if wanted in names else near + close
     codes = list(dict.fromkeys(names[name] for name in near))[:3]
     choices = " or ".join(f"{code} ({country_name(code)})" for code in codes)
     return f"did you mean {choices}?" if codes else "give a code of ISO 3166, such as TR or DE-BY"

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
 from seasdiag.calendars.feasts import GREAT_FEASTS
-from seasdiag.calendars.regressors import HOLIDAY_WEEKS, WEEK_DATES
+from seasdiag.calendars.regressors import HOLIDAY_WEEKS
 from seasdiag.checks.calendars import CALENDARS
 from seasdiag.checks.calibrated import CALIBRATED
 from seasdiag.dates.countries import country_code, country_name
 from seasdiag.judge.result import Result
-from seasdiag.report.wording import p_is, size
+from seasdiag.report.wording import listed, p_is, size
 from seasdiag.stats.adequacy.battery import CalendarFinding
-from seasdiag.stats.calendar_effects import HOLIDAY, WEEKDAY, WEEKDAYS, WORKING_DAY
+from seasdiag.stats.calendar_effects import HOLIDAY, WEEK_DATES, WEEKDAY, WEEKDAYS, WORKING_DAY
 from seasdiag.stats.calibrated.effects import CalendarEffect
 
 _MOST_TERMS = 8
@@ -38,7 +37,7 @@ def lines(result: Result) -> dict[str, str]:
             found[effect.name[0].upper() + effect.name[1:]] = _detail(effect, main.in_logs, stock)
     if not (search and search.sought):
         return found
-    text = _listed(search.sought) + ", as for a stock" * stock
+    text = listed(search.sought) + ", as for a stock" * stock
     if settings.calendar != "none" and result.series and result.series.calendar.knows_days:
         text += (
             f", with the calendar of {country_name(country_code(settings.country))}"
@@ -46,7 +45,7 @@ def lines(result: Result) -> dict[str, str]:
             else ". National holidays and other moving feasts are allowed for only with --country"
         )
     found["Calendar effects looked for"] = text + ". None was found" * (not main.calendar)
-    return found | ({"Try --country": advice.removesuffix(".")} if (advice := suggestion(result)) else {})
+    return found
 
 
 def suggestion(result: Result) -> str:
@@ -79,7 +78,7 @@ def fault_in_words(fault: CalendarFinding, in_logs: bool, stock: bool = False) -
     parts = {part.name: part for part in fault.parts}
     named = [parts[name] for name in fault.at_fault[:_MOST_TERMS]]
     words = [_term(each.name, each.effect, in_logs, stock, each.margin) for each in named]
-    return f"The effect that is left is {_listed(words)}." if words else ""
+    return f"The effect that is left is {listed(words)}." if words else ""
 
 
 def signed(value: float, in_logs: bool) -> str:
@@ -116,7 +115,3 @@ def _term(name: str, value: float, in_logs: bool, stock: bool, margin: float | N
     else:
         unit = _UNITS.get(name, f"for {name}")
     return f"{signed(value, in_logs)} {'' if margin is None else f'(± {size(margin, in_logs)}) '}{unit}"
-
-
-def _listed(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

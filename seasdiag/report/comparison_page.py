@@ -10,7 +10,7 @@ import numpy as np
 from seasdiag.report import pages
 from seasdiag.report.chart import BLUE, GREY, Chart, Mark, season_axis
 from seasdiag.report.series_charts import effect_marks, level
-from seasdiag.report.wording import Record, p_is, percent, size
+from seasdiag.report.wording import Record, listed, p_is, percent, size
 from seasdiag.stats.designs.families import ALIKE
 
 _PALE = "#c3cbd3"
@@ -27,6 +27,7 @@ def page(record: Record) -> str:
             "title": f"Family {number}: {_outline(record, family['shape'])}",
             "members": (own := [members[name] for name in family["members"]]),
             "agreement": _agreement(record, family, own),
+            "doubt": _doubt(own),
             "chart": _family_chart(record, family, own),
         }
         for number, family in enumerate(record["families"], 1)
@@ -44,7 +45,6 @@ def page(record: Record) -> str:
         alone=[_own_chart(record, members[name]) for name in record["alone"]],
         no_pattern=[members[name] for name in record["no_pattern"]],
         groups=groups,
-        alike=ALIKE,
     )
 
 
@@ -88,7 +88,7 @@ def _sorting(record: Record) -> str:
     )
     parts += [f"{alone} {'is' if alone == 1 else 'are'} alone"] * bool(alone)
     parts += [f"{none} {'has' if none == 1 else 'have'} no significant pattern"] * bool(none)
-    return f"By the shape of the pattern, {_listed(parts)}."
+    return f"By the shape of the pattern, {listed(parts)}."
 
 
 def _groups(record: Record) -> str:
@@ -113,8 +113,8 @@ def _calendar(record: Record) -> str:
     parts = [f"{name} from {own[name]} series" for name in sought if own[name]]
     parts += [f"{name} from the differences between series" for name in further]
     if parts:
-        return f"Calendar effects were taken out first: {_listed(parts)}."
-    return f"No calendar effect was {f'found ({_listed(sought)})' if sought else 'looked for'}."
+        return f"Calendar effects were taken out first: {listed(parts)}."
+    return f"No calendar effect was {f'found ({listed(sought)})' if sought else 'looked for'}."
 
 
 def _agreement(record: Record, family: Record, members: list[Record]) -> str:
@@ -126,6 +126,18 @@ def _agreement(record: Record, family: Record, members: list[Record]) -> str:
     return f"Alike in shape, but not identical ({p_is(family['pvalue'])}). Sizes: {least} to {most}."
 
 
+def _doubt(members: list[Record]) -> str:
+    """A pattern with much noise can join a family that it correlates with only loosely, and the page must say so."""
+    if not (loose := [each["correlation"] for each in members if round(each["correlation"], 2) < ALIKE]):
+        return ""
+    who = "All" if len(loose) == len(members) else f"{len(loose)} of these"
+    figure = f"{'at' if len(loose) == 1 else 'down to'} {min(loose):.2f}"
+    return (
+        f"{who} correlate{'s' * (len(loose) == 1)} with the others at less than {ALIKE} ({figure}). "
+        "Noise in the estimates lowers a correlation, but the likeness is less sure for that."
+    )
+
+
 def _outline(record: Record, effects: list[float]) -> str:
     """The seasons that stand out, such as "high in Jun–Aug, low in Jan"."""
     names, shape, parts = record["seasons"], np.array(effects), []
@@ -135,7 +147,7 @@ def _outline(record: Record, effects: list[float]) -> str:
         stops = np.roll(stops, -int(marked[0] and marked[-1]))  # a run over the turn of the year
         runs = [names[a] if a == b else f"{names[a]}–{names[b]}" for a, b in zip(starts, stops, strict=True)]
         if runs:
-            parts.append(f"{word} in {_listed(runs if len(runs) < 5 else [*runs[:3], 'others'])}")
+            parts.append(f"{word} in {listed(runs if len(runs) < 5 else [*runs[:3], 'others'])}")
     return ", ".join(parts)
 
 
@@ -152,10 +164,6 @@ def _places(members: list[Record], record: Record) -> str:
 def _names(names: list[str]) -> str:
     more = len(names) - _MOST_NAMES
     return "; ".join(names if more < 2 else [*names[:_MOST_NAMES], f"and {more} more"])
-
-
-def _listed(parts: list[str]) -> str:
-    return f"{', '.join(parts[:-1])} and {parts[-1]}" if len(parts) > 1 else parts[0]
 
 
 def _family_chart(record: Record, family: Record, members: list[Record]) -> Chart:

@@ -12,6 +12,7 @@ from dateutil.easter import easter
 from seasdiag.stats.base import FloatArray
 
 TRADING_DAYS, LEAP_YEAR, EASTER = "trading days", "leap year", "Easter"
+WEEK_DATES = "shifting dates of the weeks"
 EASTER_WINDOWS = (1, 8, 15)
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 WEEKDAY, WORKING_DAY, HOLIDAY = "weekday", "working day", "public holiday"

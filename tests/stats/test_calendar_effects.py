@@ -26,15 +26,15 @@ def dated(values, start="2012-01"):
     return pd.Series(values, pd.period_range(start, periods=len(values), freq="M"))
 
 
-@pytest.mark.parametrize("period", [12, 4])
-def test_the_regressors_are_those_of_x13(period):
-    variables = ["td1nolpyear", "tdnolpyear", "lpyear", "easter[1]", "easter[8]", "easter[15]"]
+@pytest.mark.parametrize(("period", "stock"), [(12, False), (4, False), (12, True)])
+def test_the_regressors_are_those_of_x13(period, stock):
     data = "\n".join(map(str, np.random.default_rng(0).standard_normal(120)))
-    for variable, ours in zip(variables, stats.calendar_regressors(1996, 2, 120, period), strict=True):
+    assert len(every := stats.calendar_regressors(1996, 2, 120, period, stock)) == 6 - stock
+    for ours in every:
         with tempfile.TemporaryDirectory() as scratch:
             spec = f"series{{start=1996.2 period={period} data=({data})}}\n"
             Path(scratch, "a.spc").write_text(
-                f"{spec}regression{{variables={variable} save=rmx}} arima{{model=(0 0 0)}}\n"
+                f"{spec}regression{{variables={ours.x13} save=rmx}} arima{{model=(0 0 0)}}\n"
             )
             x13.run(Path(scratch), "a")
             theirs = np.loadtxt(Path(scratch, "a.rmx"), skiprows=2, ndmin=2)[:120, 1:]

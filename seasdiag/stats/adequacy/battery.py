@@ -15,7 +15,7 @@ from seasdiag.stats.adequacy import drift, remnants
 from seasdiag.stats.adequacy.one_step import Errors, with_repeats_left_in
 from seasdiag.stats.adequacy.remnants import Remnant, SeasonalRemnant
 from seasdiag.stats.base import FloatArray, HypothesisTest, as_series
-from seasdiag.stats.calendar_effects import TRADING_DAYS, WEEKDAYS, Regressors
+from seasdiag.stats.calendar_effects import TRADING_DAYS, WEEK_DATES, WEEKDAYS, Regressors
 from seasdiag.stats.calibrated.seasonal_regression import Fit
 from seasdiag.stats.calibrated.seasonality import CalibratedTest, calibrated_seasonality
 
@@ -236,7 +236,7 @@ class _Battery:
         for each in self.regressors:
             if (each.name == TRADING_DAYS) == (key == "trading_days"):
                 names.setdefault(each.name, []).append(each)
-        if not names and self.regressors and self.period == 52 and key == "trading_days":
+        if not names and any(each.name == WEEK_DATES for each in self.regressors):
             raise Untestable("every week has the same weekdays")
         if not names:
             raise Untestable("no calendar effects were looked for")
@@ -301,6 +301,8 @@ class _Battery:
         return CalendarFinding(pvalue, key, effect.name, effect.terms, now, tuple(parts), at_fault, effect.x13)
 
     def calendar_parts(self, errors: Errors, effect: Regressors, remnant: Remnant) -> list[CalendarPart]:
+        if effect.name == WEEK_DATES:  # its terms are waves, which mean nothing one by one
+            return []
         parts = list(map(CalendarPart, effect.terms, remnant.effects.tolist(), remnant.margins.tolist()))
         if effect.terms[:6] == WEEKDAYS[:6]:  # Sunday has no term, until the days are set against Monday instead
             columns = effect.columns.copy()

@@ -1,0 +1,67 @@
+"""Weekly series."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import world_calendars as study
+
+import seasdiag
+from seasdiag.errors import InputError
+
+
+def read(tmp_path, dates, **options):
+    pd.Series(np.arange(len(dates)), dates, name="x").to_csv(tmp_path / "weeks.csv", index_label="date")
+    return seasdiag.read(tmp_path / "weeks.csv", **options)[0]
+
+
+@pytest.mark.parametrize("weekday", ["MON", "SUN"])
+def test_weeks_have_their_iso_numbers(tmp_path, weekday):
+    dates = pd.date_range("2008-03-01", "2021-03-01", freq=f"W-{weekday}")
+    series, iso = read(tmp_path, dates), dates.isocalendar()
+    kept = (iso.week < 53).to_numpy()
+    years, weeks = np.divmod(series.calendar.ordinal + np.arange(len(series.values)), 52)
+    assert years.tolist() == iso.year[kept].tolist() and (weeks + 1).tolist() == iso.week[kept].tolist()
+    assert series.values.tolist() == np.flatnonzero(kept).tolist()
+    assert series.calendar.labels == tuple(dates[kept].strftime("%Y-%m-%d"))
+    assert all(f"{date:%Y-%m-%d}" in series.notes[-1] for date in dates[~kept])
+
+
+@pytest.mark.parametrize("weekday", ["TUE", "FRI", "SAT"])
+def test_other_weeks_end_on_their_dates_in_any_order_and_with_gaps(tmp_path, weekday):
+    dates = pd.date_range("2008-01-01", "2021-03-01", freq=f"W-{weekday}")
+    calendar = read(tmp_path, dates.delete([5, 6, 200])[::-1]).calendar
+    starts, stops = (each.astype("datetime64[D]") for each in calendar.days(len(calendar.labels)))
+    assert tuple((stops - 1).astype(str)) == calendar.labels and set(calendar.labels) < set(dates.strftime("%Y-%m-%d"))
+    assert (pd.DatetimeIndex(starts + 3).day_of_year[52 - calendar.first_season + 1 :: 52] <= 7).all()
+
+
+def test_a_date_that_a_holiday_has_moved_keeps_its_week(tmp_path):
+    fridays = pd.date_range("2016-01-08", periods=100, freq="7D")
+    series = read(tmp_path, fridays.where(fridays != "2016-03-25", pd.Timestamp("2016-03-24")))
+    assert series.values.tolist() == list(range(100)) and "1 other date was moved" in series.notes[0]
+
+
+def test_days_and_other_cycles_still_need_a_period(tmp_path):
+    with pytest.raises(InputError, match=r"daily.*--period"):
+        read(tmp_path, pd.date_range("2016-01-01", periods=100))
+    cycle = read(tmp_path, pd.date_range("2015-01-05", periods=100, freq="7D"), period=13)
+    assert not cycle.calendar.is_weekly and len(cycle.values) == 100
+
+
+def test_a_pattern_that_is_fixed_in_the_calendar_does_not_change_and_holiday_weeks_are_taken_out():
+    rng, weeks = np.random.default_rng(0), pd.date_range("2000-01-01", periods=1043, freq="W-SAT")
+    thanksgiving = ((weeks - pd.Timedelta(days=2)).strftime("%m-%d").to_series().between("11-22", "11-28")).to_numpy()
+    values = study.fixed_in_the_calendar(rng, weeks, sharp=True) - 6 * thanksgiving + rng.standard_normal(1043)
+    result = seasdiag.diagnose(pd.Series(values, weeks), mode="additive", country="US")
+    assert result.verdict == "seasonal" and not result.findings.below("pattern_change", 0.01)
+    assert not result.advice.seasonal_break and "changed" not in result.advice.reason
+    effects = {each["name"]: each for each in result.to_dict()["estimates"]["calendar"]}
+    sizes = dict(zip(effects["holiday weeks"]["terms"], effects["holiday weeks"]["coefficients"], strict=True))
+    assert sizes["the week of Thanksgiving Day"] == pytest.approx(-6, abs=1.5)
+    assert "shifting dates of the weeks" in effects and "for the week of Thanksgiving Day" in result.to_html()
+
+
+def test_weeks_have_no_trading_days():
+    weeks = pd.date_range("2015-01-03", periods=210, freq="W-SAT")
+    result = seasdiag.diagnose(pd.Series(100 + np.random.default_rng(1).standard_normal(210), weeks), kind="adjusted")
+    assert result.to_dict()["tests"]["residual_calendar"]["reason"] == "every week has the same weekdays"
