@@ -28,7 +28,9 @@ def noise(rng):
 
 
 def regressor(country, term):
-    return next(each for each in regressors_for(Calendar(12, 2005), 180, country) if each.terms == (term,)).columns[:, 0]
+    return next(each for each in regressors_for(Calendar(12, 2005), 180, country) if each.terms == (term,)).columns[
+        :, 0
+    ]
 
 
 @pytest.mark.parametrize("feast", study.CASES, ids=lambda feast: feast.name)
