@@ -125,6 +125,18 @@ class RunDiagnostic:
     """None where no limit is customary."""
 
 
+@dataclass(frozen=True)
+class OwnSpec:
+    """The office's X-13 spec for a series, with all that is needed to run it on another machine."""
+
+    name: str
+    text: str = ""
+    files: tuple[tuple[str, str], ...] = ()
+    """Each file that the spec reads: its name as written there, and its content."""
+    obstacle: str = ""
+    """Why the spec cannot be run, if it cannot."""
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """Values on a regular calendar, NaN in the gaps, with whatever the source says about them.
@@ -165,6 +177,10 @@ class Series:
     """The office's own calendar regressors by name, aligned with ``values``."""
     namesakes: tuple[str, ...] = ()
     """Where several series of the input share a name: all their numbered names, this one's included."""
+    adjusted_end: str = ""
+    """The last date of the published adjusted series, which can lie beyond the end of ``values``."""
+    spec: OwnSpec | None = None
+    """The X-13 spec that made ``adjusted``, if the source has one."""
 
     def window(self, start: int, stop: int) -> Series:
         """The points from ``start`` up to, and not including, ``stop``."""

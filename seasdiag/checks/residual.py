@@ -10,7 +10,7 @@ import numpy as np
 from seasdiag.checks.check import Check, Column
 from seasdiag.checks.subject import Subject
 from seasdiag.errors import Untestable
-from seasdiag.stats.adequacy.battery import NULLS, RECENT_YEARS, Adequacy, adjustment_adequacy
+from seasdiag.stats.adequacy.battery import NULLS, RESIDUAL_YEARS, Adequacy, adjustment_adequacy
 from seasdiag.stats.base import HypothesisTest
 
 
@@ -51,7 +51,7 @@ def tested(subject: Subject) -> Tested:
     try:
         return Tested(battery(first), first, stop)
     except Untestable as reason:
-        if (start := stop - RECENT_YEARS * subject.period) <= first:
+        if (start := stop - RESIDUAL_YEARS * subject.period) <= first:
             raise
         return Tested(battery(start), start, stop, str(reason))
 
@@ -60,7 +60,7 @@ def span(subject: Subject, *, recent: bool = False) -> tuple[int, int]:
     start, stop = 0, subject.length
     with suppress(Untestable):
         _, start, stop, _ = subject.once(tested)
-    return max(start, stop - RECENT_YEARS * subject.period) if recent else start, stop
+    return max(start, stop - RESIDUAL_YEARS * subject.period) if recent else start, stop
 
 
 def _check(test: str, key: str, title: str, column: tuple[str, str] | None = None) -> Check[HypothesisTest]:

@@ -85,7 +85,8 @@ def _seasons(stamps: np.ndarray, period: int | None, known: bool, notes: list[st
             name = "yearly" if step % parts == 0 else "not evenly spaced through the year"
             raise InputError(f"the dates are {name}; give --period to test them as a cycle of that many points")
     elif period in (None, parts // step):
-        if ordinals[0] % step not in (0, step - 1):
+        ends_months = step > 1 and (stamps["day"] >= 28).all()  # 31 January ends a quarter, and does not start one
+        if ordinals[0] % step not in ((step - 1,) if ends_months else (0, step - 1)):
             known = False
             notes.append("the dates neither start nor end the calendar's periods, so the months covered are unknown")
         ordinals, period = ordinals // step, parts // step

@@ -9,7 +9,6 @@ from models import BASIC
 
 import seasdiag
 from seasdiag import stats
-from seasdiag.calendars import feasts
 from seasdiag.calendars.regressors import regressors_for
 from seasdiag.checks.adequacy import ADEQUACY
 from seasdiag.checks.calendars import CALENDARS
@@ -80,7 +79,9 @@ def test_a_feast_that_has_lost_its_seasonal_means_is_no_pattern():
 
 def test_a_fault_names_its_weekdays_with_sunday_among_them():
     days = pd.date_range("2005-01-01", "2019-12-31")
-    effect = pd.Series(2.0 * (days.weekday == 4) - 2.0 * (days.weekday == 6), days).resample("MS").sum().to_numpy()
+    effect = (
+        pd.Series(2.0 * (days.day_of_week == 4) - 2.0 * (days.day_of_week == 6), days).resample("MS").sum().to_numpy()
+    )
     values = noise(np.random.default_rng(5)) + effect
     fault = ADEQUACY.of(study.subject(values, 2005, None, values)).calendar
     parts = {part.name: part for part in fault.parts}
@@ -91,7 +92,7 @@ def test_a_fault_names_its_weekdays_with_sunday_among_them():
 
 
 def test_a_stock_depends_on_the_weekday_on_which_the_month_ends():
-    series = pd.Series(noise(np.random.default_rng(6)) + 5 * (MONTHS.end_time.weekday == 4), MONTHS)
+    series = pd.Series(noise(np.random.default_rng(6)) + 5 * (MONTHS.end_time.day_of_week == 4), MONTHS)
     result = seasdiag.diagnose(series, mode="additive", calendar="stock")
     (effect,) = result.to_dict()["estimates"]["calendar"]
     assert np.array(effect["coefficients"]) + 5 / 7 == pytest.approx([0, 0, 0, 0, 5, 0], abs=0.7)
@@ -117,7 +118,5 @@ def test_series_of_different_countries_are_compared_without_their_holidays():
     frame = pd.DataFrame({code: noise(rng) + PATTERN - 25 * regressor(code, terms[code]) for code in terms}, MONTHS)
     items, settings = many_from_object(frame, ReadOptions()), Settings(mode="additive")
     found = compare_series(items, settings, overrides={code: {"country": code} for code in terms})
-    assert found.same_pattern and "Ramadan from 1 series and lunar New Year from 1" in str(found).replace(
-        "lunar New Year from 1 series and Ramadan from 1", "Ramadan from 1 series and lunar New Year from 1"
-    )
+    assert found.same_pattern and "Ramadan from 1 series" in str(found) and "lunar New Year from 1" in str(found)
     assert not compare_series(items, settings).same_pattern

@@ -29,7 +29,8 @@ def dated(values, start="2012-01"):
 @pytest.mark.parametrize(("period", "stock"), [(12, False), (4, False), (12, True)])
 def test_the_regressors_are_those_of_x13(period, stock):
     data = "\n".join(map(str, np.random.default_rng(0).standard_normal(120)))
-    assert len(every := stats.calendar_regressors(1996, 2, 120, period, stock)) == 6 - stock
+    every = stats.calendar_regressors(1996, 2, 120, period, stock)
+    assert len(every) == 6 - stock
     for ours in every:
         with tempfile.TemporaryDirectory() as scratch:
             spec = f"series{{start=1996.2 period={period} data=({data})}}\n"

@@ -11,15 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seasdiag.errors import Untestable
-from seasdiag.stats.adequacy import drift, remnants
+from seasdiag.stats.adequacy import drift, residual_effects
 from seasdiag.stats.adequacy.one_step import Errors, with_repeats_left_in
-from seasdiag.stats.adequacy.remnants import Remnant, SeasonalRemnant
-from seasdiag.stats.base import FloatArray, HypothesisTest, as_series
+from seasdiag.stats.adequacy.residual_effects import ResidualEffect, ResidualPattern
+from seasdiag.stats.base import FloatArray, HypothesisTest, as_series, harmonic_mean_pvalue
 from seasdiag.stats.calendar_effects import TRADING_DAYS, WEEK_DATES, WEEKDAYS, Regressors
 from seasdiag.stats.calibrated.seasonal_regression import Fit
 from seasdiag.stats.calibrated.seasonality import CalibratedTest, calibrated_seasonality
 
-RECENT_YEARS = 8
+RESIDUAL_YEARS = 8
 
 SEASONAL_SHARES = {"fixed": 0.35, "recent": 0.15, "drifting": 0.15, "new": 0.1, "quarters": 0.05}
 CALENDAR_SHARES = {"trading_days": 0.15, "holidays": 0.05}
@@ -28,7 +28,7 @@ CALENDAR_SHARES = {"trading_days": 0.15, "holidays": 0.05}
 _SHARES_WITH_FEASTS = {"trading_days": 0.15, "holidays": 0.15}
 """A country's own moving feasts count for as much as trading days. All the parts are then scaled to sum to one."""
 
-_YEARS_SHOWN = {"fixed": None, "recent": RECENT_YEARS, "drifting": 5, "new": 3, "quarters": None}
+_YEARS_SHOWN = {"fixed": None, "recent": RESIDUAL_YEARS, "drifting": 5, "new": 3, "quarters": None}
 """The latest years over which the pattern that each test finds is estimated."""
 
 NULLS = {
@@ -49,9 +49,9 @@ class SeasonalFinding:
 
     pvalue: float
     test: str
-    pattern: SeasonalRemnant | None
+    pattern: ResidualPattern | None
     """As that test sees it: by quarters, and with ``start`` in months, if the test is of quarterly sums."""
-    now: SeasonalRemnant | None
+    now: ResidualPattern | None
     """Over the latest years."""
 
 
@@ -75,7 +75,7 @@ class CalendarFinding:
     test: str
     name: str
     terms: tuple[str, ...]
-    now: Remnant | None
+    now: ResidualEffect | None
     """Over the last eight years, or sixteen for a feast that has moved in those only half as much as usual."""
     parts: tuple[CalendarPart, ...] = ()
     """Each term, with Sunday beside the six other days. They are of the whole span if ``now`` is None."""
@@ -178,8 +178,9 @@ def quarterly_sums(series: FloatArray, first_month: int, in_logs: bool) -> tuple
 
 def _joined(tests: Mapping[str, HypothesisTest], shares: Mapping[str, float], total: float) -> tuple[float, str]:
     """The weighted harmonic mean of a group's p-values over the group's part of the level, and its largest term."""
-    terms = {key: share / total / tests[key].pvalue for key, share in shares.items() if key in tests}
-    return min(1 / sum(terms.values()), 1.0), max(terms, key=terms.__getitem__)
+    made = [key for key in shares if key in tests]
+    pvalue = harmonic_mean_pvalue([tests[key].pvalue for key in made], [shares[key] / total for key in made])
+    return pvalue, min(made, key=lambda key: tests[key].pvalue / shares[key])
 
 
 class _Battery:
@@ -194,7 +195,7 @@ class _Battery:
     ) -> None:
         self.series, self.period, self.first_season, self.in_logs = series, period, first_season, in_logs
         self.regressors, self.whole = regressors, whole
-        self.recent_start = max(len(series) - RECENT_YEARS * period, 0)
+        self.recent_start = max(len(series) - RESIDUAL_YEARS * period, 0)
         self.clearest: dict[str, Regressors] = {}
         self.null_fits: dict[str, Fit] = {}
 
@@ -221,8 +222,8 @@ class _Battery:
 
     def new(self) -> HypothesisTest:
         """A large new pattern passes for a volatile stretch, so the fit's weights are dropped. The test has its own."""
-        fit = self.fit.but(weighting=None) if self.fit.weighting else self.fit
-        return drift.new_pattern(Errors.of(fit, RECENT_YEARS))
+        fit = self.fit.refit(weighting=None) if self.fit.weighting else self.fit
+        return drift.new_pattern(Errors.of(fit, RESIDUAL_YEARS))
 
     def quarters(self) -> HypothesisTest:
         if self.period != 12:
@@ -241,18 +242,19 @@ class _Battery:
         if not names:
             raise Untestable("no calendar effects were looked for")
         # Eight years hold too few early Easters and leap days to be tested by themselves.
-        spans = [None, RECENT_YEARS] if self.recent_start and key == "trading_days" else [None]
+        spans = [None, RESIDUAL_YEARS] if self.recent_start and key == "trading_days" else [None]
         made = []
         for name, forms in names.items():
             fit = self.leaving_in(name)
             for years in spans:
                 with suppress(Untestable):
-                    tests = remnants.calendar_tests(Errors.of(fit, years), forms)
+                    tests = residual_effects.calendar_tests(Errors.of(fit, years), forms)
                     made += [(test, form, 1 / len(forms)) for form, test in zip(forms, tests, strict=True) if test]
         if not made:
             raise Untestable("the span is too short to tell these effects from the seasons")
         best, self.clearest[key], _ = min(made, key=lambda each: each[0].pvalue)
-        pvalue = sum(weight for *_, weight in made) / sum(weight / test.pvalue for test, _, weight in made)
+        total = sum(weight for *_, weight in made)
+        pvalue = harmonic_mean_pvalue([test.pvalue for test, *_ in made], [weight / total for *_, weight in made])
         return replace(best, pvalue=pvalue)
 
     def leaving_in(self, name: str) -> Fit:
@@ -260,7 +262,7 @@ class _Battery:
         if name not in self.null_fits:
             fit = self.whole.fitted()
             others = tuple(each for each in fit.effects if each.name != name)
-            self.null_fits[name] = fit if others == fit.effects else fit.but(effects=others)
+            self.null_fits[name] = fit if others == fit.effects else fit.refit(effects=others)
         return self.null_fits[name]
 
     def seasonal_finding(self, pvalue: float, key: str, tests: Mapping[str, HypothesisTest]) -> SeasonalFinding:
@@ -269,15 +271,15 @@ class _Battery:
             test, offset, step = sums, (1 - first_season) % 3, 3
             first_season = (first_season - 1 + offset) // 3 % 4 + 1
 
-        def over(years: int | None) -> SeasonalRemnant | None:
+        def over(years: int | None) -> ResidualPattern | None:
             with suppress(Untestable, np.linalg.LinAlgError):
                 fit = self.fit if test is self.whole else with_repeats_left_in(test.fitted())
-                found = remnants.seasonal_remnant(Errors.of(fit, years), test.scale, first_season)
+                found = residual_effects.residual_pattern(Errors.of(fit, years), test.scale, first_season)
                 return replace(found, start=offset + step * found.start)
             return None
 
         years = _YEARS_SHOWN[key]
-        pattern = now = over(years or RECENT_YEARS)
+        pattern = now = over(years or RESIDUAL_YEARS)
         if not years:
             pattern = over(None)
         elif not (now and now.at_fault) and (overall := over(None)) and overall.at_fault:
@@ -288,11 +290,11 @@ class _Battery:
         effect, now, parts = self.clearest[key], None, []
         yearly = (effect.columns[self.period :] - effect.columns[: -self.period]) ** 2
         seldom_moved = effect.holiday and yearly[self.recent_start :].mean() < yearly.mean() / 2
-        for years in (RECENT_YEARS * (2 if seldom_moved else 1), None):
+        for years in (RESIDUAL_YEARS * (2 if seldom_moved else 1), None):
             with suppress(Untestable):
                 errors = Errors.of(self.leaving_in(effect.name), years)
-                remnant = remnants.calendar_remnant(errors, effect, self.whole.scale)
-                now, parts = remnant if years else None, self.calendar_parts(errors, effect, remnant)
+                left = residual_effects.residual_calendar_effect(errors, effect, self.whole.scale)
+                now, parts = left if years else None, self.calendar_parts(errors, effect, left)
                 break
         ranked = sorted(parts, key=lambda part: -abs(part.effect) / part.margin)
         at_fault = tuple(
@@ -300,14 +302,16 @@ class _Battery:
         )
         return CalendarFinding(pvalue, key, effect.name, effect.terms, now, tuple(parts), at_fault, effect.x13)
 
-    def calendar_parts(self, errors: Errors, effect: Regressors, remnant: Remnant) -> list[CalendarPart]:
+    def calendar_parts(self, errors: Errors, effect: Regressors, left: ResidualEffect) -> list[CalendarPart]:
         if effect.name == WEEK_DATES:  # its terms are waves, which mean nothing one by one
             return []
-        parts = list(map(CalendarPart, effect.terms, remnant.effects.tolist(), remnant.margins.tolist()))
+        parts = list(map(CalendarPart, effect.terms, left.effects.tolist(), left.margins.tolist()))
         if effect.terms[:6] == WEEKDAYS[:6]:  # Sunday has no term, until the days are set against Monday instead
             columns = effect.columns.copy()
             columns[:, :6] -= effect.columns[:, :1]
             columns[:, 0] = -effect.columns[:, 0]
-            other = remnants.calendar_remnant(errors, replace(effect, columns=columns), self.whole.scale)
+            other = residual_effects.residual_calendar_effect(
+                errors, replace(effect, columns=columns), self.whole.scale
+            )
             parts.insert(6, CalendarPart(WEEKDAYS[6], float(other.effects[0]), float(other.margins[0])))
         return parts

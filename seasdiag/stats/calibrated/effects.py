@@ -111,7 +111,7 @@ def centrings(fit: Fit) -> list[Fit]:
         replace(each, columns=each.columns - (averages @ each.columns)[fit.problem.seasons]) if each.holiday else each
         for each in fit.effects
     )
-    return [fit, fit.but(effects=tuple(centred))]
+    return [fit, fit.refit(effects=tuple(centred))]
 
 
 def describe(fit: Fit, scale: float) -> tuple[CalendarEffect, ...]:
