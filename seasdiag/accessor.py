@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Unpack
 
 import pandas as pd
+
+from seasdiag.settings.keywords import BatchKeywords
 
 
 @pd.api.extensions.register_series_accessor("seasdiag")
@@ -19,8 +22,8 @@ class Accessor:
 
         return (api.diagnose if self._data.ndim == 1 else api.diagnose_many)(self._data, **settings)
 
-    def compare(self, **settings: Any) -> Any:
+    def compare(self, groups: Mapping[str, str] | None = None, **settings: Unpack[BatchKeywords]) -> Any:
         """:func:`seasdiag.compare`."""
         from seasdiag import api
 
-        return api.compare(self._data, **settings)
+        return api.compare(self._data, groups, **settings)

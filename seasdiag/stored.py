@@ -26,21 +26,56 @@ from seasdiag.version import FORMAT_VERSION
 _TEXT = {name for name, column in COLUMNS.items() if column.type is str}
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class StoredRun:
+    """A finished run, as :func:`load` opens it.
+
+    Attributes
+    ----------
+    folder : pathlib.Path
+    run : dict
+        The content of ``run.json``.
+    summary : pandas.DataFrame
+        The content of ``summary.csv``, with every digit.
+    """
+
     folder: Path
     run: dict[str, Any]
-    """The content of run.json."""
     summary: pd.DataFrame
 
     def series(self, name: str) -> dict[str, Any]:
-        """The JSON record of a series."""
+        """The JSON record of the series of this name."""
         stem = dict(zip(self.summary["series"], self.summary["file"], strict=True))[name]
         return _record(located(self.folder, f"series/{stem}.json", self.run))
 
+    def __repr__(self) -> str:
+        return f"<StoredRun of {len(self.summary)} series in {str(self.folder)!r}>"
+
 
 def load(folder: str | Path) -> StoredRun:
-    """The results of a finished run."""
+    """Open the output folder of a finished run, of this or any earlier version.
+
+    Parameters
+    ----------
+    folder : path
+
+    Returns
+    -------
+    StoredRun
+        It has ``run``, ``summary`` and ``series(name)``.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no finished run, or one in a newer format.
+
+    Examples
+    --------
+    >>> import seasdiag
+    >>> stored = seasdiag.load("reports/sample")
+    >>> stored.series("US real GDP (adjusted)")["verdict"]
+    'not seasonal'
+    """
     run = _record(located(Path(folder), "run.json"))
     return StoredRun(Path(folder), run, _summary(located(Path(folder), "summary.csv", run)))
 

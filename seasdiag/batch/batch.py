@@ -9,7 +9,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from seasdiag.batch import engine
@@ -24,10 +23,29 @@ from seasdiag.report import files
 from seasdiag.report.columns import COLUMNS
 from seasdiag.series import Series, Unreadable
 from seasdiag.settings import Settings, override, unmatched
+from seasdiag.settings.keywords import Pages
 
 
 class Batch(Diagnoses):
-    """Diagnoses in input order: iterate over them, or index by position or name."""
+    """The diagnoses of many series, as :func:`seasdiag.diagnose_many` gives them.
+
+    Iterate over them in input order, or index them by position or name. Give the batch to a later run as ``previous``.
+
+    Attributes
+    ----------
+    rows : list of dict
+        The lines of ``summary.csv``.
+    warnings : list of str
+    gone : list of str
+        The series that the previous run had and this one lacks.
+
+    Examples
+    --------
+    >>> import seasdiag
+    >>> batch = seasdiag.diagnose_many(seasdiag.read("fixtures/series/airline.csv"))
+    >>> batch, batch["Airline passengers"].advice.choice
+    (<Batch of 1: 1 seasonal>, 'adjust')
+    """
 
     @classmethod
     def run(
@@ -39,6 +57,7 @@ class Batch(Diagnoses):
         progress: Progress | None = None,
         previous: Previous | None = None,
     ) -> Batch:
+        """Diagnose series that are already read. :func:`seasdiag.diagnose_many` is the usual way to call it."""
         items = distinct(items)
         names = dict.fromkeys(item.name for item in items)
         namesakes = Namesakes(items)
@@ -72,7 +91,7 @@ class Batch(Diagnoses):
         sizes = [len(item.values) if isinstance(item, Series) else 0 for item in items]
         batch._keep(len(items), reported(engine.spread(_entries, len(items), task, lost, executor, sizes)))
         tested = [row for row in batch.rows if row["p_seasonal"] is not None]
-        for row, q in zip(tested, _benjamini_hochberg([row["p_seasonal"] for row in tested]), strict=True):
+        for row, q in zip(tested, _false_discovery_rates([row["p_seasonal"] for row in tested]), strict=True):
             row["q_seasonal"] = q
         for row, stem in zip(batch.rows, files.stems([item.name for item in items]), strict=True):
             row["file"] = stem
@@ -90,8 +109,17 @@ class Batch(Diagnoses):
         """The table of summary.csv."""
         return pd.DataFrame(self.rows, columns=list(COLUMNS))
 
-    def write(self, folder: str | Path, *, pages: str = "all", executor: Executor | None = None) -> None:
-        """Write the reports. ``pages`` is "all", "queue", "review" or "none"."""
+    def write(self, folder: str | Path, *, pages: Pages = "all", executor: Executor | None = None) -> None:
+        """Write the review page, the summaries and each series' files, as ``seasdiag run`` does.
+
+        Parameters
+        ----------
+        folder : path
+        pages : {'all', 'queue', 'review', 'none'}
+            Which series get an HTML page.
+        executor : concurrent.futures.Executor, optional
+            It spreads the drawing of the pages.
+        """
         Output(Path(folder), [row["series"] for row in self.rows], pages).write(self, executor)
 
     def __repr__(self) -> str:
@@ -103,7 +131,9 @@ def _entries(tasks: Sequence[Task]) -> list[Entry]:
     return [Entry.of(diagnosis) for diagnosis in diagnose_all(tasks)]
 
 
-def _benjamini_hochberg(pvalues: list[float]) -> list[float]:
-    order = np.argsort(pvalues, kind="stable")
-    scaled = np.array(pvalues)[order] * (len(order) / np.arange(1, len(order) + 1))
-    return np.minimum.accumulate(scaled[::-1])[::-1][np.argsort(order)].tolist()
+def _false_discovery_rates(pvalues: list[float]) -> list[float]:
+    if len(pvalues) < 2:  # scipy.stats is slow to import, and a single series should not wait for it
+        return pvalues
+    from scipy.stats import false_discovery_control
+
+    return false_discovery_control(pvalues).tolist()

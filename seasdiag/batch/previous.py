@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 from seasdiag.judge.standing import Earlier
 from seasdiag.report.record import plain
-from seasdiag.settings import DECISION_KEYS, ReadOptions, Settings
+from seasdiag.settings import DECISION_KEYS
+from seasdiag.settings.values import DEFAULTS
 from seasdiag.version import __version__
 
 ABSENT = "absent.json"
 """Holds what a run remembers of the series that it lacks."""
 
-_COMPARED = {each.name: each.default for each in (*fields(Settings), *fields(ReadOptions))}
 _NO_MATTER = {"x13_seconds", "remedies", *DECISION_KEYS}
 
 
@@ -50,8 +50,8 @@ class Previous:
         found = [f"seasdiag was version {self.version} and is now {__version__}"] * (self.version != __version__)
         if self.settings is None:
             return found
-        shared = _COMPARED.keys() - _NO_MATTER
-        found += _differences(self.settings, settings, {key: _COMPARED[key] for key in shared})
+        shared = DEFAULTS.keys() - _NO_MATTER
+        found += _differences(self.settings, settings, {key: DEFAULTS[key] for key in shared})
         for name in sorted({*self.overrides, *overrides} & self.series.keys()):
             before, now = (
                 {key.replace("-", "_"): value for key, value in each.get(name, {}).items()}

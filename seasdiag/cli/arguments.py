@@ -5,6 +5,8 @@ import logging
 import os
 import signal
 import sys
+from collections.abc import Collection
+from inspect import Parameter, Signature
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,49 +15,64 @@ from threadpoolctl import threadpool_limits
 
 from seasdiag.cli.streams import tolerant
 from seasdiag.errors import INTERRUPTED, InputError, X13Error, start_raising_interrupts
-from seasdiag.settings import Config
+from seasdiag.settings import Config, keywords
+from seasdiag.settings.described import help_text
+from seasdiag.settings.keywords import declared
 from seasdiag.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
 
-def _option(panel: str, metavar: str, text: str, *names: str) -> Any:
-    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
+_PANELS = {
+    "What to test": [
+        *declared(keywords.TestKeywords, keywords.PeriodKeyword),
+        "adjusted",
+        "pair",
+        "groups",
+        "order",
+        "estimator",
+    ],
+    "Only where a file is ambiguous": list(declared(keywords.FileKeywords)),
+}
+_READING = declared(keywords.PeriodKeyword, keywords.FileKeywords)
+_COMMANDS = {
+    "run": (
+        "Diagnose every series. Exits 0 when finished, 1 on a --fail-on condition, 2 on bad usage or input.",
+        declared(keywords.TestKeywords, keywords.DiagnosisKeywords, keywords.RunKeywords).keys() - {"groups"},
+    ),
+    "compare": (
+        "Do these series share one seasonal pattern, and which form families?",
+        {*declared(keywords.TestKeywords), "groups", "output"},
+    ),
+    "inspect": ("List what would be read, without testing or writing anything.", {"span"}),
+}
+"""Each command's help, and the settings that it takes beyond those for reading."""
 
-
-_TEST, _RUN, _READ = "What to test", "The run and its output", "Only where a file is ambiguous"
 Inputs = Annotated[
     list[Path], typer.Argument(metavar="INPUT...", help="Tables, workbooks, X-13 output or specs, or folders of them.")
 ]
-Output = Annotated[Path | None, _option(_RUN, "DIR", "Where to write (default: reports).", "--output", "-o")]
-Configs = Annotated[list[Path] | None, _option(_RUN, "FILE", "TOML settings or decisions. May be repeated.")]
-Kind = Annotated[str | None, _option(_TEST, "KIND", "raw (default for tables), si (default for .d8) or adjusted.")]
-Detrend = Annotated[
-    str | None, _option(_TEST, "METHOD", "x13 (default), stl, difference or none. With --kind si: what did it.")
-]
-Mode = Annotated[str | None, _option(_TEST, "MODE", "additive, multiplicative or auto (multiplicative if positive).")]
-Period = Annotated[int | None, _option(_TEST, "N", "Seasons in a cycle, if the dates do not say.")]
-Span = Annotated[str | None, _option(_TEST, "START:END", "Such as 2010-01:2019-12, or 2015: for no end.")]
-Alpha = Annotated[float | None, _option(_TEST, "LEVEL", "The level of the verdict (default: 0.01).")]
-CalendarEffects = Annotated[
-    str | None, _option(_TEST, "auto|stock|none", "The calendar effects to look for: of flows (default), or of stocks.")
-]
-Country = Annotated[str | None, _option(_TEST, "CODE", "Whose holidays to allow for, such as TR or DE-BY.")]
-Pair = Annotated[str | None, _option(_TEST, "RAW=ADJUSTED", "Names that pair up in one input, such as '*=*_SA'.")]
-Regressors = Annotated[Path | None, _option(_TEST, "FILE", "A dated table of your own calendar regressors.")]
-Sheet = Annotated[str | None, _option(_READ, "NAME", "The one sheet to read.")]
-Layout = Annotated[str | None, _option(_READ, "LAYOUT", "wide, long or transposed.")]
-DateColumn = Annotated[str | None, _option(_READ, "NAME", "The column of dates.")]
-ValueColumn = Annotated[str | None, _option(_READ, "NAME", "The values of a long table.")]
-NameColumns = Annotated[str | None, _option(_READ, "NAME,...", "The columns that name a series in a long table.")]
-Encoding = Annotated[str | None, _option(_READ, "NAME", "Such as cp1250.")]
-Decimal = Annotated[str | None, _option(_READ, ".|,", "The decimal mark.")]
-DateOrder = Annotated[str | None, _option(_READ, "dmy|mdy", "How to read 01/02/2020.")]
-FiscalYear = Annotated[
-    str | None, _option(_READ, "starts|ends", "Which calendar year names a fiscal year (default: starts).")
-]
-Missing = Annotated[list[str] | None, _option(_READ, "TEXT,...", "Cell contents that mean a gap, such as -9999.")]
-Zero = Annotated[list[str] | None, _option(_READ, "TEXT,...", "Cell contents that mean zero, such as -.")]
+
+
+def _option(name: str, parse: Any, metavar: str, text: str) -> Parameter:
+    panel = next((title for title, names in _PANELS.items() if name in names), "The run and its output")
+    flags = [f"--{name.replace('_', '-')}", *["-o"] * (name == "output")]
+    option = typer.Option(*flags, help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[parse | None, option])
+
+
+def _add_command(command: str, text: str, names: Collection[str]) -> None:
+    def call(**arguments: Any) -> None:
+        _execute(command, arguments)
+
+    taken = {name: each for name, each in declared().items() if name in names or name in _READING}
+    parameters = [
+        Parameter("inputs", Parameter.POSITIONAL_OR_KEYWORD, annotation=Inputs),
+        *(_option(name, each.option.parse, each.values, help_text(name)) for name, each in taken.items()),
+        _option("config", list[Path], "FILE", "A TOML file of settings or decisions. It may be repeated."),
+    ]
+    call.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    call.__annotations__ = {each.name: each.annotation for each in parameters}
+    app.command(command, help=text)(call)
 
 
 def _show_version(wanted: bool) -> None:
@@ -69,104 +86,8 @@ def _root(version: Annotated[bool, typer.Option("--version", callback=_show_vers
     """Is this series seasonal? A test whose false-alarm rate is what it says, set beside X-11's F >= 7."""
 
 
-@app.command()
-def run(
-    inputs: Inputs,
-    output: Output = None,
-    kind: Kind = None,
-    detrend: Detrend = None,
-    mode: Mode = None,
-    period: Period = None,
-    span: Span = None,
-    alpha: Alpha = None,
-    calendar: CalendarEffects = None,
-    country: Country = None,
-    regressors: Regressors = None,
-    adjusted: Annotated[Path | None, _option(_TEST, "FILE", "The published adjusted series, by name.")] = None,
-    pair: Pair = None,
-    remedies: Annotated[
-        bool | None, _option(_RUN, "", "Try changes to the X-13 spec of each faulty adjustment.", "--remedies")
-    ] = None,
-    order: Annotated[str | None, _option(_TEST, "q,Q|auto", "The modified F's error model (default: 1,1).")] = None,
-    estimator: Annotated[str | None, _option(_TEST, "reml|ml", "How to fit it (default: reml).")] = None,
-    config: Configs = None,
-    pages: Annotated[str | None, _option(_RUN, "WHICH", "all (default), queue, review or none.")] = None,
-    previous: Annotated[Path | None, _option(_RUN, "DIR", "Mark the verdicts that changed since that run.")] = None,
-    fail_on: Annotated[
-        str | None,
-        _option(_RUN, "REASON,...", "Exit 1 on queue, review, their codes, untestable, error or changed."),
-    ] = None,
-    jobs: Annotated[int | None, _option(_RUN, "N", "Worker processes (default: all cores).")] = None,
-    scheduler: Annotated[str | None, _option(_RUN, "ADDRESS", "Run on this Dask cluster.")] = None,
-    x13_seconds: Annotated[float | None, _option(_RUN, "N", "The time limit for X-13 (default: 60).")] = None,
-    sheet: Sheet = None,
-    layout: Layout = None,
-    date_column: DateColumn = None,
-    value_column: ValueColumn = None,
-    name_columns: NameColumns = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    date_order: DateOrder = None,
-    fiscal_year: FiscalYear = None,
-    missing: Missing = None,
-    zero: Zero = None,
-) -> None:
-    """Diagnose every series. Exits 0 when finished, 1 on a --fail-on condition, 2 on bad usage or input."""
-    _execute("run", locals())
-
-
-@app.command()
-def compare(
-    inputs: Inputs,
-    output: Output = None,
-    groups: Annotated[Path | None, _option(_TEST, "FILE", "A table of series and their groups.")] = None,
-    kind: Kind = None,
-    detrend: Detrend = None,
-    mode: Mode = None,
-    period: Period = None,
-    span: Span = None,
-    alpha: Alpha = None,
-    calendar: CalendarEffects = None,
-    country: Country = None,
-    regressors: Regressors = None,
-    config: Configs = None,
-    sheet: Sheet = None,
-    layout: Layout = None,
-    date_column: DateColumn = None,
-    value_column: ValueColumn = None,
-    name_columns: NameColumns = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    date_order: DateOrder = None,
-    fiscal_year: FiscalYear = None,
-    missing: Missing = None,
-    zero: Zero = None,
-) -> None:
-    """Do these series share one seasonal pattern, and which form families?"""
-    _execute("compare", locals())
-
-
-@app.command()
-def inspect(
-    inputs: Inputs,
-    period: Period = None,
-    span: Span = None,
-    pair: Pair = None,
-    config: Configs = None,
-    sheet: Sheet = None,
-    layout: Layout = None,
-    date_column: DateColumn = None,
-    value_column: ValueColumn = None,
-    name_columns: NameColumns = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    date_order: DateOrder = None,
-    fiscal_year: FiscalYear = None,
-    missing: Missing = None,
-    zero: Zero = None,
-) -> None:
-    """List what would be read, without testing or writing anything."""
-    _execute("inspect", locals())
+for _command, (_text, _names) in _COMMANDS.items():
+    _add_command(_command, _text, _names)
 
 
 def _execute(command: str, arguments: dict[str, Any]) -> None:

@@ -13,7 +13,38 @@ if TYPE_CHECKING:
 
 
 class Diagnosis(Result):
-    """Everything found for one series. ``verdict`` is None unless ``status`` is "ok"; ``message`` then says why."""
+    """Everything found for one series, as :func:`seasdiag.diagnose` gives it. Print it for a summary.
+
+    Attributes
+    ----------
+    name : str
+    status : {'ok', 'untestable', 'error'}
+    message : str
+        Why there is no verdict, and the choices that were made.
+    verdict : {'seasonal', 'not seasonal'} or None
+        Whether the calibrated test finds a stable pattern over the whole span.
+    p_seasonal : float or None
+        That test's p-value.
+    advice : Advice or None
+        Whether to adjust the series now, as ``choice``, and why, as ``reason``.
+    queue : tuple of str
+        The codes of the open findings. It is empty if no person needs to look.
+    queue_findings : tuple of Finding
+        Each finding, with its ``code``, ``where``, ``size``, ``first_seen`` and ``state``.
+    review : tuple of str
+        The codes of other things that were noticed.
+    remedy : Remedy or None
+        What the trials of ``remedies=True`` found.
+
+    Examples
+    --------
+    >>> import seasdiag
+    >>> result = seasdiag.diagnose(seasdiag.read("fixtures/series/airline.csv")[0])
+    >>> result
+    <Diagnosis of 'Airline passengers': seasonal>
+    >>> round(result.row()["f_stable"], 2), result.queue
+    (191.61, ())
+    """
 
     def row(self) -> dict[str, Any]:
         """The series' line of summary.csv."""
