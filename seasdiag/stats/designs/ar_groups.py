@@ -15,7 +15,22 @@ from seasdiag.stats.base import FloatArray, HypothesisTest, broadcast, f_test, r
 
 @dataclass(frozen=True, kw_only=True)
 class GroupMeans(HypothesisTest):
-    """The F, which is the printed lambda* times ``m(n - 1) / (m - 1)``, and the estimates of Lemma 1."""
+    """The F test of :func:`group_means`, with the estimates of the paper's Lemma 1.
+
+    The F is the printed lambda* times ``m(n - 1) / (m - 1)``.
+
+    References
+    ----------
+    Ceranka and Katulska (2000).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from seasdiag import stats
+    >>> y = np.random.default_rng(0).standard_normal((2, 8, 12))
+    >>> stats.group_means(y).power([0, 1]) > 0.99
+    True
+    """
 
     means: tuple[float, ...]
     counts: tuple[int, ...]
@@ -42,9 +57,32 @@ class GroupMeans(HypothesisTest):
 
 
 def group_means(y: Iterable[ArrayLike], ar: Sequence[float] | None = None, *, order: int = 1) -> GroupMeans:
-    """Do the groups have one mean? ``y`` is groups by subjects by time; groups may differ in size.
+    """Test that groups have one mean, with a random effect for each subject and autoregressive errors.
 
-    ``ar`` holds the errors' coefficients. If it is None, ``order`` of them are estimated by restricted likelihood.
+    Parameters
+    ----------
+    y : iterable of array_like
+        For each group, a table of subjects by time. The groups may differ in size.
+    ar : sequence of float, optional
+        The errors' coefficients. By default they are estimated by restricted likelihood.
+    order : int
+        How many coefficients to estimate.
+
+    Returns
+    -------
+    GroupMeans
+
+    References
+    ----------
+    Ceranka and Katulska (2000).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from seasdiag import stats
+    >>> y = np.random.default_rng(0).standard_normal((2, 8, 12))
+    >>> stats.group_means([y[0], y[1] + 1]).pvalue < 0.001
+    True
     """
     groups = [np.asarray(group, dtype=float) for group in y]
     if any(g.ndim != 2 or g.shape[1] != groups[0].shape[1] or not np.isfinite(g).all() for g in groups):

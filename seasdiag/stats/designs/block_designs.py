@@ -37,9 +37,32 @@ class BlockDesign:
         return season_contrasts(self.treatments) @ self.parameters[1 - self.treatments :]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class JointFit:
+    """Several block designs, as :func:`fit_block_designs` fits them.
+
+    Attributes
+    ----------
+    designs : tuple of BlockDesign
+        Each has its ``parameters`` and ``treatment_effects``.
+
+    References
+    ----------
+    Usman, Njuho, Elfaki and Daoud.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from seasdiag import stats
+    >>> tables = np.random.default_rng(0).standard_normal((2, 10, 4))
+    >>> stats.fit_block_designs(tables).same_pattern().df
+    (3.0, 54.0)
+    """
+
     designs: tuple[BlockDesign, ...]
+
+    def __repr__(self) -> str:
+        return f"<JointFit of {len(self.designs)} designs, with {self.df} degrees of freedom for error>"
 
     @property
     def parameters(self) -> FloatArray:
@@ -90,12 +113,58 @@ class JointFit:
 
 
 def fit_block_designs(tables: Iterable[ArrayLike]) -> JointFit:
-    """Fit tables of blocks by treatments. They may differ in their number of blocks, and hold NaN."""
+    """Fit several block designs jointly, with effects that sum to zero.
+
+    Parameters
+    ----------
+    tables : iterable of array_like
+        Each is blocks by treatments, such as years by seasons. They may differ in their blocks, and hold NaN.
+
+    Returns
+    -------
+    JointFit
+
+    References
+    ----------
+    Usman, Njuho, Elfaki and Daoud.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from seasdiag import stats
+    >>> tables = np.random.default_rng(0).standard_normal((2, 10, 4))
+    >>> stats.fit_block_designs(tables).df
+    54
+    """
     return JointFit(tuple(_fit_one(np.asarray(table, dtype=float)) for table in tables))
 
 
 def same_pattern(tables: Iterable[ArrayLike], *, equal_variances: bool = True) -> HypothesisTest:
-    """Are the treatment effects equal in all designs? Errors are taken as independent."""
+    """Test that the treatment effects are equal in all designs. The errors are taken to be independent.
+
+    Parameters
+    ----------
+    tables : iterable of array_like
+        Each is blocks by treatments, such as years by seasons. They may differ in their blocks, and hold NaN.
+    equal_variances : bool
+        If false, each design has its own error variance, and the F is that of Welch and James.
+
+    Returns
+    -------
+    HypothesisTest
+
+    References
+    ----------
+    Usman, Njuho, Elfaki and Daoud.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from seasdiag import stats
+    >>> tables = np.random.default_rng(0).standard_normal((2, 10, 4))
+    >>> stats.same_pattern([tables[0], tables[1] + [3, 0, 0, 0]]).pvalue < 0.01
+    True
+    """
     return fit_block_designs(tables).same_pattern(equal_variances=equal_variances)
 
 

@@ -51,10 +51,33 @@ class TwoStage:
 
 
 def mauchly(table: ArrayLike, contrasts: ArrayLike | None = None, *, groups: Sequence[object] | None = None) -> Mauchly:
-    """Mauchly's test on a table of subjects by measures.
+    """Test that all contrasts of repeated measures have one variance, as the ordinary F needs.
 
-    ``contrasts`` has a row for each measure and a column for each contrast; by default it spans all differences.
-    With ``groups``, a label for each subject, the covariance is pooled within them.
+    Parameters
+    ----------
+    table : array_like
+        Subjects by measures, such as years by seasons, without gaps.
+    contrasts : array_like, optional
+        A row for each measure and a column for each contrast. By default they span all differences.
+    groups : sequence, optional
+        A label for each subject. The covariance is then pooled within the groups.
+
+    Returns
+    -------
+    Mauchly
+        W as ``statistic``, with ``pvalue`` and ``small_sample_pvalue``.
+
+    References
+    ----------
+    Mauchly (1940); Mendoza (1974).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from seasdiag import stats
+    >>> table = np.random.default_rng(0).standard_normal((40, 4))
+    >>> stats.mauchly(table).pvalue > 0.05, stats.mauchly(table.cumsum(axis=1)).pvalue > 0.05
+    (True, False)
     """
     scatters, counts = _scatters(table, contrasts, groups)
     n, p = int(counts.sum()), len(scatters[0])
@@ -80,9 +103,36 @@ def mauchly(table: ArrayLike, contrasts: ArrayLike | None = None, *, groups: Seq
 
 
 def box_m(table: ArrayLike, groups: Sequence[object], contrasts: ArrayLike | None = None) -> BoxM:
-    """Box's M, scaled to its chi-square, that the contrasts have one covariance in every group.
+    """Test that the contrasts have one covariance in every group, by Box's M.
 
-    The constants are the standard ones, with the number of contrasts as the dimension: the paper misprints them.
+    The constants are the standard ones, with the number of contrasts as the dimension. Mendoza misprints them.
+
+    Parameters
+    ----------
+    table : array_like
+        Subjects by measures, such as years by seasons, without gaps.
+    groups : sequence
+        A label for each subject.
+    contrasts : array_like, optional
+        A row for each measure and a column for each contrast. By default they span all differences.
+
+    Returns
+    -------
+    BoxM
+        The chi-square as ``statistic``, with ``pvalue`` and ``small_sample_pvalue``.
+
+    References
+    ----------
+    Box (1949); Mendoza (1974).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from seasdiag import stats
+    >>> table = np.random.default_rng(0).standard_normal((40, 4))
+    >>> table[20:] *= 3
+    >>> stats.box_m(table, [0] * 20 + [1] * 20).pvalue < 0.01
+    True
     """
     scatters, counts = _scatters(table, contrasts, groups)
     k, p = scatters.shape[:2]
@@ -97,14 +147,68 @@ def box_m(table: ArrayLike, groups: Sequence[object], contrasts: ArrayLike | Non
 
 
 def two_stage_circularity(table: ArrayLike, groups: Sequence[object], contrasts: ArrayLike | None = None) -> TwoStage:
-    """Do all groups share one spherical covariance?"""
+    """Test that all groups share one spherical covariance, by Box's M and then Mauchly's test.
+
+    Parameters
+    ----------
+    table : array_like
+        Subjects by measures, such as years by seasons, without gaps.
+    groups : sequence
+        A label for each subject.
+    contrasts : array_like, optional
+        A row for each measure and a column for each contrast. By default they span all differences.
+
+    Returns
+    -------
+    TwoStage
+        Both tests, and their joint ``pvalue``.
+
+    References
+    ----------
+    Mendoza (1974).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from seasdiag import stats
+    >>> table = np.random.default_rng(0).standard_normal((40, 4))
+    >>> stats.two_stage_circularity(table, [0] * 20 + [1] * 20).pvalue > 0.05
+    True
+    """
     return TwoStage(box_m(table, groups, contrasts), mauchly(table, contrasts, groups=groups))
 
 
 def epsilons(
     table: ArrayLike, contrasts: ArrayLike | None = None, *, groups: Sequence[object] | None = None
 ) -> Epsilons:
-    """Greenhouse and Geisser's, and Huynh and Feldt's with Lecoutre's correction for groups."""
+    """Estimate the factors that correct the ordinary F's degrees of freedom when circularity fails.
+
+    Parameters
+    ----------
+    table : array_like
+        Subjects by measures, such as years by seasons, without gaps.
+    contrasts : array_like, optional
+        A row for each measure and a column for each contrast. By default they span all differences.
+    groups : sequence, optional
+        A label for each subject. The covariance is then pooled within the groups.
+
+    Returns
+    -------
+    Epsilons
+        ``greenhouse_geisser`` and ``huynh_feldt``. The second has Lecoutre's correction for groups.
+
+    References
+    ----------
+    Greenhouse and Geisser (1959); Huynh and Feldt (1976).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from seasdiag import stats
+    >>> table = np.random.default_rng(0).standard_normal((40, 4))
+    >>> stats.epsilons(table.cumsum(axis=1)).greenhouse_geisser < 0.8 < stats.epsilons(table).greenhouse_geisser
+    True
+    """
     scatters, counts = _scatters(table, contrasts, groups)
     n, p, estimate = counts.sum(), len(scatters[0]), _epsilon(scatters.sum(axis=0))
     if n < 2:
@@ -114,7 +218,31 @@ def epsilons(
 
 
 def box_epsilon(covariance: ArrayLike, contrasts: ArrayLike | None = None) -> float:
-    """Epsilon of a known covariance of the measures. It exists however few the subjects."""
+    """Compute epsilon from a known covariance. It exists however few the subjects are.
+
+    Parameters
+    ----------
+    covariance : array_like
+        The covariance matrix of the measures.
+    contrasts : array_like, optional
+        A row for each measure and a column for each contrast. By default they span all differences.
+
+    Returns
+    -------
+    float
+        It is 1 under circularity, and smaller otherwise.
+
+    References
+    ----------
+    Box (1954).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from seasdiag import stats
+    >>> round(stats.box_epsilon(np.eye(4) + 0.5), 6)
+    1.0
+    """
     matrix = np.asarray(covariance, dtype=float)
     basis = orthonormal_contrasts(len(matrix), contrasts)
     sizes = np.linalg.eigvalsh(contrasted := basis.T @ matrix @ basis)

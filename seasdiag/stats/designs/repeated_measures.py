@@ -25,10 +25,32 @@ class Effect(HypothesisTest):
 
 
 def repeated_measures_anova(groups: Sequence[ArrayLike], *, pooled_error: bool = False) -> dict[str, Effect]:
-    """The effects "G", "A", "GA", "T", "GT", "AT" and "GAT", from an array of subjects by A by T for each group.
+    """Analyse the variance of a design with groups G between subjects, and factors A and T within them.
 
-    Each within-subject effect has its own error (Table 3, whose F for T divides by ``q(N - L)``), or with
-    ``pooled_error`` they share one (Table 4). Groups of unequal size count equally.
+    Parameters
+    ----------
+    groups : sequence of array_like
+        For each group, an array of subjects by A by T. Groups of unequal size count equally.
+    pooled_error : bool
+        The within-subject effects share one error (Mendoza's Table 4). Otherwise each has its own (Table 3,
+        whose F for T divides by ``q(N - L)``).
+
+    Returns
+    -------
+    dict of Effect
+        The F tests of "G", "A", "GA", "T", "GT", "AT" and "GAT", also with corrected p-values.
+
+    References
+    ----------
+    Mendoza (1974).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from seasdiag import stats
+    >>> groups = np.random.default_rng(0).standard_normal((2, 10, 2, 4)) + [0, 0, 0, 2]
+    >>> stats.repeated_measures_anova(list(groups))["T"].greenhouse_geisser_pvalue < 0.001
+    True
     """
     arrays = [np.asarray(group, dtype=float) for group in groups]
     if not arrays or any(array.ndim != 3 or array.shape[1:] != arrays[0].shape[1:] for array in arrays):
