@@ -35,7 +35,7 @@ def test_a_fault_is_queued_with_its_month_and_size():
     assert adequacy.headline(found) == "The adjustment is not adequate: seasonality is left in the series."
     assert "Since 2000-06, March has been 1." in adequacy.faults(found)["residual_seasonality"]
     assert "% too low" in adequacy.faults(found)["residual_seasonality"]
-    assert adequacy.remnant_chart(found).marks[-1].x[0] == 2
+    assert adequacy.residual_chart(found).marks[-1].x[0] == 2
     stored = json.loads(json.dumps(record.whole(pickle.loads(pickle.dumps(found)))))
     assert stored["estimates"]["adequacy"]["seasonal"]["now"]["start"] == "2017-01"
     assert stored["p_adequacy"] < 1e-6
