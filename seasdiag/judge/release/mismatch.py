@@ -1,0 +1,239 @@
+"""``adjustment_mismatch``: the adjusted series does not follow from the raw one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from seasdiag.checks.release import ADJUSTED, RAW, Measured, last_digit, scaled
+from seasdiag.judge.finding import Finding
+from seasdiag.judge.release import words
+from seasdiag.judge.release.past import Past
+from seasdiag.stats.release import factors
+from seasdiag.stats.release.changes import median
+from seasdiag.stats.release.factors import Cause, Pair, Stretch
+
+CODE = "adjustment_mismatch"
+STOPPED = "adjustment stopped"
+OUT_OF_STEP = "factors out of step"
+INVERTED = "factors inverted"
+OVER_REMOVED = "pattern over-removed"
+UNDER_REMOVED = "pattern partly removed"
+UNEXPLAINED = "factors out of line"
+ANOTHER = "another series"
+TOTALS = "annual totals disagree"
+NEGATIVE = "negative values"
+RECURRING = "gross seasonality"
+
+STILL = 0.6
+"""A finding holds while its evidence is this share of what would raise it."""
+TOTALS_GAP = 0.01
+"""Annual totals may always differ by this much, as in the R package SAvalidation."""
+TOTALS_SCALES = 1.2
+"""They may also differ by this many standard deviations of the raw series' irregular changes."""
+UNRELATED = 0.3
+"""Below this rank correlation of their irregular changes, two series that disagree are taken as different series."""
+
+
+def moves(now: Measured, past: Past) -> Finding | None:
+    """The finding, if there is one, that explains the adjusted changes better than unusual new values would."""
+    return _negative(now) or (now.pair and (_stopped(now, now.pair) or _stray(now, now.pair, past)))
+
+
+def findings(now: Measured, past: Past, main: Finding | None, doubted: Sequence[str]) -> list[Finding]:
+    """Each way in which the two series disagree, with one finding for one cause.
+
+    Parameters
+    ----------
+    now : Measured
+    past : Past
+    main : Finding or None
+        From `moves`.
+    doubted : sequence of str
+        The dates of raw values that are already queued, and that would upset the annual totals.
+
+    Returns
+    -------
+    list of Finding
+    """
+    earlier = past.of_code(CODE)
+    if ADJUSTED not in now.levels and now.series.practice == "not adjusted":
+        return [each for each in earlier if each.what == STOPPED]
+    totals = now.pair and _totals(now, now.pair, past, doubted)
+    if main and totals and (totals.what == ANOTHER or main.basis["onset"] <= totals.basis["end"]):
+        size = max(main.size or 0, totals.size or 0)
+        main, totals = replace(totals, size=size) if (main.what, totals.what) == (UNEXPLAINED, ANOTHER) else main, None
+    found = [each for each in (main or _recurring(now, past), totals) if each]
+    seen = {RECURRING} if ADJUSTED in now.tracks else set()
+    seen |= {NEGATIVE} if len(now.levels) > 1 else set()
+    return found + [replace(each, carried=True) for each in earlier if not now.pair and each.what not in seen]
+
+
+def _finding(what: str, size: float | None, text: str, onset: str, **basis: object) -> Finding:
+    """It has no ``where``, so that one slip in many series is one entry, whenever it first shows in each."""
+    return Finding(CODE, what, (), size, text, {"onset": onset, **basis})
+
+
+def _negative(now: Measured) -> Finding | None:
+    if len(now.levels) < 2 or (now.levels[RAW] <= 0).any() or not (below := now.levels[ADJUSTED] < 0).any():
+        return None
+    times = np.flatnonzero(below)
+    first, more = now.dates[times[0]], f" and at {len(times) - 1} later dates" * (len(times) > 1)
+    text = (
+        f"The adjusted series is negative in {first}{more.replace('1 later dates', 'one later date') if len(times) == 2 else more}, "
+        "although the raw series is always positive. An additive adjustment can do this where a multiplicative one is needed."
+    )
+    return _finding(NEGATIVE, float(len(times)), text, first)
+
+
+def _stopped(now: Measured, pair: Pair) -> Finding | None:
+    """The last values are the raw ones to the last digit, and those of a year before were far from it."""
+    start, period = now.tracks[RAW].start, now.calendar.period
+    times = start + pair.times
+    gaps = np.abs(now.levels[RAW] - now.levels[ADJUSTED])
+    count = int(np.argmax(gaps[times[::-1]] > 1e-9 * np.abs(now.levels[RAW][times[::-1]])))
+    before = times[len(times) - count :] - period * math.ceil(count / period)
+    if count < 2 or before[0] < 0:
+        return None
+    digit = max(last_digit(now.levels[RAW][times]), 1e-4 * float(np.abs(now.levels[RAW][times]).mean()))
+    if np.nansum(np.log10(np.maximum(gaps[before] / (2 * digit), 1))) < 3:  # chance could make them equal
+        return None
+    worst = len(pair.moves) - count + int(np.abs(pair.moves - pair.surprises)[-count:].argmax())
+    onset = now.dates[times[-count]]
+    text = f"Since {onset} the adjusted values are the same as the raw ones, so the adjustment seems to have stopped."
+    return _moved(STOPPED, text, onset, worst, now, pair)
+
+
+def _stray(now: Measured, pair: Pair, past: Past) -> Finding | None:
+    start, period = now.tracks[RAW].start, now.calendar.period
+    last_year = int(pair.times[-1]) - period + 1
+    stretch = factors.stray_stretch(pair, last_year)
+    earlier = next((each for each in past.of_code(CODE) if "worst" in each.basis), None)
+    if stretch.score > factors.EVIDENCE:
+        found = _explained(now, pair, stretch, factors.likely_cause(pair, stretch, period))
+        grown = earlier is None or (found.size or 0) > 1.5 * (earlier.size or 0)
+        return found if earlier is None or grown or found.what != UNEXPLAINED else _kept(earlier, found.size)
+    if earlier is None or (worst := now.position(earlier.basis["worst"])) is None:
+        return None
+    stretch = factors.stray_stretch(pair, min(worst - start, last_year))
+    holds = stretch.score > STILL * factors.EVIDENCE and start + pair.times[stretch.start] < worst
+    return _kept(earlier, abs(float(pair.moves[stretch.worst])) / pair.scale) if holds else None
+
+
+def _kept(earlier: Finding, size: float | None) -> Finding:
+    return Finding(CODE, earlier.what, (), size, earlier.text, earlier.basis)
+
+
+def _explained(now: Measured, pair: Pair, stretch: Stretch, cause: Cause | None) -> Finding:
+    start, period = now.tracks[RAW].start, now.calendar.period
+    first = cause.onset if cause else int(pair.times[stretch.start + 1])
+    onset = now.dates[start + first]
+    since = "For years" if first < period else f"Since {onset}"
+    if cause is None:
+        what, text = UNEXPLAINED, "The adjusted series moves where the raw series gives it no reason to."
+    elif cause.delay:
+        when = f"{words.periods(abs(cause.delay), period)} {'late' if cause.delay > 0 else 'early'}"
+        what, text = OUT_OF_STEP, f"{since} the seasonal factors seem to be applied {when}."
+    elif cause.multiple < 0:
+        what, text = INVERTED, f"{since} the seasonal factors seem to be inverted, which doubles the pattern."
+    elif cause.multiple == 0:
+        what, text = STOPPED, f"{since} the adjusted series keeps the whole pattern, as if the adjustment had stopped."
+    elif cause.multiple < 1:
+        what, text = UNDER_REMOVED, f"{since} only about {cause.multiple:.0%} of the seasonal pattern is removed."
+    else:
+        times = f"about {cause.multiple:g} times as large as the pattern"
+        what, text = OVER_REMOVED, f"{since} the seasonal factors are {times}, so the pattern is over-removed."
+    return _moved(what, text, onset, stretch.worst, now, pair)
+
+
+def _moved(what: str, text: str, onset: str, worst: int, now: Measured, pair: Pair) -> Finding:
+    """With the worst change as an example."""
+    raw, adjusted = now.tracks[RAW], now.tracks[ADJUSTED]
+    ends = pair.times[worst : worst + 2]
+    published, own = np.diff([adjusted.recent[ends], raw.recent[ends] - pair.expected[ends]]).ravel().tolist()
+    date = now.dates[raw.start + ends[1]]
+    text += (
+        f" In {date} the adjusted series changes by {words.change(published, raw.in_logs)}, where the raw series "
+        f"less its usual pattern changes by {words.change(own, raw.in_logs)}."
+    )
+    return _finding(what, abs(float(pair.moves[worst])) / pair.scale, text, onset, worst=date)
+
+
+def _recurring(now: Measured, past: Past) -> Finding | None:
+    if (track := now.tracks.get(ADJUSTED)) is None:
+        return None
+    score, times, scale = factors.recurring_changes(track.changes, track.period, track.floor)
+    was_found = any(each.what == RECURRING for each in past.of_code(CODE))
+    if score <= factors.RECURRING * (STILL if was_found else 1):
+        return None
+    steps = dict(zip(track.changes.times.tolist(), track.changes.actual.tolist(), strict=True))
+    worst = max(times.tolist(), key=lambda time: abs(steps[time]))
+    first, second = (
+        f"{words.change(steps[time], track.in_logs)} in {now.dates[track.start + time]}"
+        for time in (worst - track.period, worst)
+    )
+    text = (
+        f"The adjusted series has become grossly seasonal: it changes by {first} and again by {second}, "
+        "far more than it used to. The pattern may have changed, while the factors have not."
+    )
+    return _finding(RECURRING, abs(steps[worst]) / scale, text, now.dates[track.start + times[0] - track.period])
+
+
+def usual_ratio(now: Measured, levels: dict[str, np.ndarray]) -> float:
+    """The raw series' annual total over the adjusted one's in a typical year: 1, unless their units differ."""
+    start, period = now.tracks[RAW].start, now.calendar.period
+    first = -(now.calendar.ordinal + start) % period
+    _, (raw, adjusted, sizes) = factors.yearly_totals(levels[RAW][start:], levels[ADJUSTED][start:], period, first)
+    telling = (np.abs(raw) > sizes / 2) & (raw * adjusted > 0)
+    return median(raw[telling] / adjusted[telling]) if telling.any() else 1.0
+
+
+def _totals(now: Measured, pair: Pair, past: Past, doubted: Sequence[str]) -> Finding | None:
+    track, period = now.tracks[RAW], now.calendar.period
+    raw, adjusted = now.levels[RAW][track.start :].copy(), now.levels[ADJUSTED][track.start :]
+    for date in doubted:
+        time = now.dates.index(date) - track.start
+        raw[max(time, 0) : max(time + period, 0)] = np.nan
+    stop = pair.times[-1] + 1
+    first = -(now.calendar.ordinal + track.start) % period
+    starts, (raws, adjusteds, sizes) = factors.yearly_totals(raw[:stop], adjusted[:stop], period, first)
+    if not len(starts):
+        return None
+    squares = np.zeros(len(raw))
+    squares[track.changes.times] = track.changes.errors**2
+    noise = np.maximum(np.sqrt(squares[starts[:, None] + np.arange(period)].mean(axis=1)), track.changes.scale)
+    limits = np.maximum(TOTALS_SCALES * noise * (1 if track.in_logs else period / sizes), TOTALS_GAP)
+
+    def excess(ratio: float) -> np.ndarray:
+        if track.in_logs:
+            return np.abs(scaled(raws / (ratio * adjusteds), True)) / limits
+        return np.abs(raws - ratio * adjusteds) / sizes / limits
+
+    earlier = next((each for each in past.of_code(CODE) if "ratio" in each.basis), None)
+    if excess(1.0).max() <= (STILL if earlier else 1):
+        return None
+    today = usual_ratio(now, now.levels)
+    ratio = earlier.basis["ratio"] if earlier else today
+    if len(past.levels) == 2 and not past.of_code(CODE):
+        ratio = usual_ratio(now, past.levels)
+    ratio = 1.0 if abs(math.log(ratio)) < min(median(limits), 2 * TOTALS_GAP) else ratio
+    gaps = excess(ratio)
+    if gaps.max() <= (STILL if earlier else 1):
+        return None
+    worst = int(gaps.argmax())
+    onset, end = (now.dates[track.start + starts[worst] + step] for step in (0, period - 1))
+    year = onset[:4] if now.calendar.labels is None and onset[:4] == end[:4] else f"the year to {end}"
+    text = f"In {year} the raw values add up to {words.value(raws[worst])}, and the adjusted ones to "
+    text += words.value(adjusteds[worst]) + (f", where their usual ratio is {ratio:.4g}." if ratio != 1 else ".")
+    wanders = len(gaps) > 2 and median(np.abs(np.diff(raws / (today * adjusteds))) / limits[1:]) > 0.1
+    if pair.agreement < UNRELATED or (wanders and median(gaps) > 1):
+        what, text = ANOTHER, f"The adjusted values seem to belong to another series. {text}"
+    else:
+        what, text = TOTALS, f"The annual totals disagree. {text}"
+    size = float(gaps[worst] * TOTALS_SCALES)
+    if earlier and size <= 1.5 * (earlier.size or 0) and what != earlier.what:
+        return _kept(earlier, size)
+    return _finding(what, size, text, onset, end=end, ratio=ratio)

@@ -1,0 +1,55 @@
+"""The previous run's values and findings, on this run's dates."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from seasdiag.checks.release import ADJUSTED, RAW, Measured, last_digit
+from seasdiag.judge.finding import Finding
+from seasdiag.judge.standing import Earlier
+from seasdiag.series import FloatArray
+from seasdiag.stats.release.changes import median
+
+
+@dataclass(frozen=True, eq=False)
+class Past:
+    """Empty without a previous run."""
+
+    findings: tuple[Finding, ...] = ()
+    levels: dict[str, FloatArray] = field(default_factory=dict)
+    """The raw and the adjusted values as they were, with NaN where there was none."""
+    units: dict[str, float] = field(default_factory=dict)
+    """For a series whose whole history has a new base year or unit: today's values over the earlier ones."""
+    later: tuple[str, ...] = ()
+    """The dates that the previous run had after this run's last."""
+
+    @classmethod
+    def of(cls, earlier: Earlier | None, now: Measured) -> Past:
+        if earlier is None or earlier.values is None:
+            return cls(earlier.findings if earlier else ())
+        dates = earlier.values.dates
+        places = {date: index for index, date in enumerate(dates)}
+        index = np.array([places.get(date, -1) for date in now.dates], dtype=int)
+        given = {RAW: earlier.values.raw, ADJUSTED: earlier.values.adjusted}
+        levels = {name: np.append(old, np.nan)[index] for name, old in given.items() if old is not None}
+        levels = {name: old for name, old in levels.items() if name in now.levels and np.isfinite(old).any()}
+        units = {name: unit for name, old in levels.items() if (unit := _new_unit(old, now.levels[name])) != 1}
+        return cls(earlier.findings, levels, units, dates[index[-1] + 1 :] if len(index) and index[-1] >= 0 else ())
+
+    def of_code(self, code: str) -> list[Finding]:
+        return [each for each in self.findings if each.code == code]
+
+
+def _new_unit(old: FloatArray, new: FloatArray) -> float:
+    """The factor by which nine values in ten were multiplied, give or take a quarter of the difference; or else 1."""
+    both = np.isfinite(old) & np.isfinite(new) & (old != 0)
+    if both.sum() < 4:
+        return 1.0
+    old, new = old[both], new[both]
+    ratio = median(new / old)
+    if ratio <= 0 or abs(ratio - 1) < 0.005:
+        return 1.0
+    slack = min(abs(1 - 1 / ratio), abs(ratio - 1), 0.2) / 4 * np.abs(new) + last_digit(new) + ratio * last_digit(old)
+    return ratio if (np.abs(new - ratio * old) <= slack).mean() >= 0.9 else 1.0

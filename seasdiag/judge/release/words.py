@@ -1,0 +1,48 @@
+"""Values and changes as the findings of a release quote them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+
+def value(number: float, digits: int = 6) -> str:
+    """A value of a series.
+
+    Examples
+    --------
+    >>> value(1234567.8), value(101.25), value(0.012345678, 3)
+    ('1,234,568', '101.25', '0.0123')
+    """
+    return f"{number:,.0f}" if 10 ** (digits - 1) <= abs(number) < 1e15 else f"{number:,.{digits}g}"
+
+
+def change(step: float, in_logs: bool) -> str:
+    """A change with its sign, in percent if it is one of logarithms.
+
+    Examples
+    --------
+    >>> change(0.01, True), change(math.log(10), True), change(-12.345, False)
+    ('+1.0%', '+900%', '-12.3')
+    """
+    if not in_logs:
+        return f"{'+' * (step >= 0)}{value(step, 3)}"
+    percent = 100 * math.expm1(min(step, 50))
+    return f"{percent:+,.{0 if 10 <= abs(percent) and not -100 < percent < -99 else 1 + (abs(percent) < 0.5)}f}%"
+
+
+def periods(count: int, period: int) -> str:
+    """A length of time.
+
+    Examples
+    --------
+    >>> periods(1, 12), periods(3, 4)
+    ('a month', '3 quarters')
+    """
+    name = {12: "month", 4: "quarter", 52: "week"}.get(period, "period")
+    return f"a {name}" if count == 1 else f"{count} {name}s"
+
+
+def listed(items: Sequence[str]) -> str:
+    """Joined by commas and a last "and"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -1,0 +1,194 @@
+"""What a series' history leads one to expect of each change, and how far from that its changes usually lie."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+from seasdiag.stats.base import NORMAL_MAD, FloatArray, IntArray
+
+YEARS = 8
+"""The length of the history that is used."""
+LEAST_CHANGES = 8
+"""With fewer, nothing can be called unusual."""
+DISCOUNT = 0.85
+"""The weight of each year against the next, so that the seasonal pattern may move."""
+OUTLYING = 3.0
+"""Beyond this many robust standard deviations, an error's weight falls with its square."""
+ENTRY = 7.0
+"""A calendar regressor enters the model when its squared t-value exceeds this."""
+
+
+@dataclass(frozen=True, eq=False)
+class Changes:
+    """The changes of a series between its observed values, split into what was expected and the error."""
+
+    times: IntArray
+    """The position at which each change ends."""
+    steps: IntArray
+    """The number of periods that each change covers: 1, except after a gap."""
+    actual: FloatArray
+    expected: FloatArray
+    """For each change, from a fit that leaves that change out."""
+    scale: float
+    """The robust standard deviation of the errors of one period."""
+    drift: float
+    seasonal: FloatArray
+    """The estimated seasonal effect at every position, with a mean of zero over a year."""
+    calendar: FloatArray
+    """The estimated calendar effect at every position."""
+
+    @functools.cached_property
+    def errors(self) -> FloatArray:
+        """Actual less expected, scaled to one period."""
+        return (self.actual - self.expected) / np.sqrt(self.steps)
+
+
+def history_length(period: int) -> int:
+    """The number of periods of history that the checks use.
+
+    Examples
+    --------
+    >>> history_length(12), history_length(2)
+    (96, 32)
+    """
+    return YEARS * max(period, 4)
+
+
+def expected_changes(
+    values: FloatArray, period: int, known: int, regressors: FloatArray | None = None, floor: float = 0.0
+) -> Changes:
+    """Predict each change from a drift, a seasonal pattern and calendar effects.
+
+    The model is a weighted regression in first differences. It starts from each season's median change, so that a
+    gross error in the history does not enter the pattern.
+
+    Parameters
+    ----------
+    values : ndarray
+        The series, in logarithms if it is multiplicative, with NaN in its gaps.
+    period : int
+        The number of seasons, or 1 for a series that is already adjusted. A history of under three years is
+        fitted without seasons.
+    known : int
+        Only the values before this position are fitted. They must hold `LEAST_CHANGES` changes.
+    regressors : ndarray, optional
+        Calendar regressors, times by terms. Those that matter are chosen by forward selection.
+    floor : float
+        The least standard deviation to assume, such as that of rounding.
+
+    Returns
+    -------
+    Changes
+
+    Examples
+    --------
+    >>> values = np.tile([0.0, 2.0, 1.0, 5.0], 6)
+    >>> expected_changes(values, 4, known=21).expected[-3:].round(1)
+    array([ 2., -1.,  4.])
+    """
+    observed = np.flatnonzero(np.isfinite(values))
+    times, starts = observed[1:], observed[:-1]
+    steps, actual = times - starts, values[times] - values[starts]
+    count = int(np.searchsorted(times, known))
+    zeros = np.zeros(len(values))
+    if period == 1 or count < 3 * period - 1:
+        drift = median(actual[:count] / steps[:count])
+        scale = max(robust_scale(((actual - drift * steps) / np.sqrt(steps))[:count]), floor)
+        return Changes(times, steps, actual, drift * steps, scale, drift, zeros, zeros)
+
+    root = np.sqrt(steps)
+    terms = np.zeros((len(values), 0)) if regressors is None else np.nan_to_num(regressors)
+    levels = np.hstack([_trend_and_seasons(len(values), period), terms])
+    design, response = (levels[times] - levels[starts]) / root[:, None], actual / root
+    x, y = design[:count], response[:count]
+    recency = DISCOUNT ** ((times[count - 1] - times[:count]) / period)
+    left = y - _season_medians(y, times[:count], period)
+    for _ in range(2):
+        spread = max(median(np.abs(left)) / NORMAL_MAD, 0.5 * robust_scale(left), floor, 1e-100)
+        robust = 1 / np.maximum((left / (OUTLYING * spread)) ** 2, 1)
+        kept = _selected(x, y, robust, period)
+        weighted = x[:, kept] * (robust * recency)[:, None]
+        inverse = np.linalg.inv(_ridged(weighted.T @ x[:, kept]))
+        coefficients = inverse @ (weighted.T @ y)
+        left = y - x[:, kept] @ coefficients
+    leverage = np.minimum(((weighted @ inverse) * x[:, kept]).sum(axis=1), 0.8)
+    errors = response - design[:, kept] @ coefficients
+    errors[:count] /= 1 - leverage  # the error of a fit without that change
+    return Changes(
+        times,
+        steps,
+        actual,
+        actual - errors * root,
+        max(robust_scale(errors[:count]), floor),
+        float(coefficients[0]),
+        levels[:, 1:period] @ coefficients[1:period],
+        levels[:, kept[period:]] @ coefficients[period:],
+    )
+
+
+def robust_scale(errors: FloatArray) -> float:
+    """The root mean square, with the largest tenth of the errors cut down to the size of the next.
+
+    Unlike the median absolute deviation, it allows for a series that stands still and then jumps.
+
+    Examples
+    --------
+    >>> round(robust_scale(np.array([1.0, -1.0] * 10 + [1000.0])), 2)
+    1.1
+    """
+    squares = np.sort(errors**2)
+    cut = len(squares) - 1 - len(squares) // 10
+    return float(np.sqrt(np.minimum(squares, squares[cut]).sum() / len(squares) / _WINSORISED))
+
+
+_WINSORISED = 0.832
+"""The mean square of a standard normal variable that is cut down in the same way."""
+
+
+def median(values: FloatArray) -> float:
+    """As ``numpy.median``, and several times as quick on short arrays."""
+    ordered = np.sort(values)
+    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
+
+
+@functools.lru_cache(maxsize=64)
+def _trend_and_seasons(length: int, period: int) -> FloatArray:
+    seasons = np.eye(period)[np.arange(length) % period]
+    return np.column_stack([np.arange(length), seasons[:, 1:] - seasons[:, :1]])
+
+
+def _season_medians(values: FloatArray, times: IntArray, period: int) -> FloatArray:
+    seasons = times % period
+    ordered = values[np.lexsort((values, seasons))]
+    counts = np.bincount(seasons, minlength=period)
+    firsts, counts = (np.cumsum(counts) - counts)[seasons], counts[seasons]
+    return (ordered[firsts + counts // 2] + ordered[firsts + (counts - 1) // 2]) / 2
+
+
+def _ridged(gram: FloatArray) -> FloatArray:
+    """Invertible even if a season was never observed."""
+    return gram + np.diag(1e-9 * gram.diagonal() + 1e-12)
+
+
+def _selected(x: FloatArray, y: FloatArray, weights: FloatArray, period: int) -> list[int]:
+    """The columns of the drift and the seasons, then the calendar regressors that forward selection takes."""
+    kept = list(range(period))
+    if x.shape[1] == period:
+        return kept
+    both = np.column_stack([x, y])
+    gram = (both * weights[:, None]).T @ both
+    least = 1e-6 * gram.diagonal()[period:-1] + 1e-100
+    cross = gram[:period, period:]
+    gram = gram[period:, period:] - cross.T @ np.linalg.solve(_ridged(gram[:period, :period]), cross)
+    while (free := len(y) - len(kept) - 1) > len(y) / 2:
+        sizes = gram.diagonal()[:-1]
+        gains = gram[-1, :-1] ** 2 / np.where(sizes > least, sizes, np.inf)
+        best = int(gains.argmax())
+        if not gains[best] or gains[best] * free <= ENTRY * (gram[-1, -1] - gains[best]):
+            break
+        kept.append(period + best)
+        gram = gram - np.outer(gram[best], gram[best] / gram[best, best])
+    return kept

@@ -1,0 +1,204 @@
+"""Does an adjusted series follow from the raw one? Its implied factors are compared with the raw series' pattern."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seasdiag.stats.base import FloatArray, IntArray
+from seasdiag.stats.release.changes import Changes, median, robust_scale
+
+EVIDENCE = 20.0
+"""A stretch is out of line when its score exceeds this. One stray change of five standard deviations scores so much."""
+RECURRING = 32.0
+"""The same for large changes that recur a year later: two of four standard deviations score so much."""
+MULTIPLES = (-1.0, 0.0, 0.25, 0.5, 0.7, 1.3, 1.5, 2.0, 3.0)
+"""The multiples of the right factors that are tried as the cause of a stray stretch."""
+EXPLAINED = 0.65
+"""A cause is named if it explains this share of the factors' squared errors."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """The changes of a raw and an adjusted series between the dates that both have, less the drift."""
+
+    times: IntArray
+    """The dates that both have. There is one change fewer."""
+    factors: FloatArray
+    """Raw less adjusted."""
+    expected: FloatArray
+    """The factors that the raw series' own pattern and calendar effects give, at every position."""
+    moves: FloatArray
+    """The adjusted changes. Where a calendar effect that was left in explains one, it is taken out."""
+    surprises: FloatArray
+    """The raw changes less the expected factors."""
+    scale: float
+
+    @classmethod
+    def of(cls, raw: FloatArray, adjusted: FloatArray, model: Changes, floor: float) -> Pair:
+        """From aligned series, both in logarithms or both not, and the model of the raw one."""
+        times = np.flatnonzero(np.isfinite(raw - adjusted))
+        expected = model.seasonal + model.calendar
+        steps = np.diff(times)
+        levels = np.array([adjusted, adjusted - model.calendar, raw - expected])[:, times]
+        plain, net, surprises = (np.diff(levels) - model.drift * steps) / np.sqrt(steps)
+        scale = max(min(robust_scale(plain), robust_scale(surprises)), floor)
+        moves = np.where(np.abs(net) < np.abs(plain), net, plain)
+        return cls(times, (raw - adjusted)[times], expected, moves, surprises, scale)
+
+    @property
+    def agreement(self) -> float:
+        """The rank correlation of the adjusted changes with the raw series' irregular changes."""
+        ranks = np.argsort(np.argsort([self.moves, self.surprises]))
+        return float(np.corrcoef(ranks)[0, 1])
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The changes from ``start`` up to, and not including, ``stop``."""
+
+    start: int
+    stop: int
+    score: float
+    worst: int
+
+
+@dataclass(frozen=True)
+class Cause:
+    """From the position ``onset`` on, the factors are ``multiple`` times those that belong ``delay`` periods earlier."""
+
+    multiple: float
+    delay: int
+    onset: int
+
+
+def stray_stretch(pair: Pair, since: int) -> Stretch:
+    r"""Find the stretch in which the adjusted series moves most where the raw series gives it no reason to.
+
+    With $v$ an adjusted change and $u$ the raw change less its expected factor, each change scores
+    $\max((v^2 - 2u^2) / \sigma^2 - 1, -2)$, and the stretch with the largest sum is taken (Page, 1954). Nothing is
+    capped from above. A real shock makes both $u$ and $v$ large, and scores nothing.
+
+    Parameters
+    ----------
+    pair : Pair
+    since : int
+        The stretch must reach this position.
+
+    Returns
+    -------
+    Stretch
+    """
+    scores = np.maximum((pair.moves**2 - 2 * pair.surprises**2) / pair.scale**2 - 1, -2)
+    sums = np.concatenate([[0.0], np.cumsum(scores)])
+    gains = sums[1:] - np.minimum.accumulate(sums[:-1])
+    first = min(int(np.searchsorted(pair.times[1:], since)), len(scores) - 1)
+    last = first + int(np.where(scores > 0, gains, -2)[first:].argmax())
+    start = int(sums[: last + 1].argmin())
+    return Stretch(start, last + 1, float(gains[last]), start + int(scores[start : last + 1].argmax()))
+
+
+def likely_cause(pair: Pair, stretch: Stretch, period: int) -> Cause | None:
+    """Find the slip that turns the expected factors into the implied ones.
+
+    Each shift by up to half a year and each of `MULTIPLES` is tried from each date on, and the one that lowers the
+    squared errors of the factors' changes most is taken.
+
+    Parameters
+    ----------
+    pair : Pair
+    stretch : Stretch
+        From `stray_stretch`.
+    period : int
+
+    Returns
+    -------
+    Cause or None
+        None if no slip explains the stretch, or if it is under three values long, since anything fits so few.
+    """
+    reach = min(period // 2, 6)
+    slips = [(each, 0) for each in MULTIPLES] + [(1.0, each) for each in range(-reach, reach + 1) if each]
+    padded = np.concatenate([pair.expected[period - reach : period], pair.expected, pair.expected[-period:]])
+    wrong = np.array([multiple * padded[pair.times + reach - delay] for multiple, delay in slips])
+    right, changes = pair.expected[pair.times], np.diff(pair.factors)
+    plain = (changes - np.diff(right)) ** 2
+    within = (changes - np.diff(wrong)) ** 2
+    entering = (changes - (wrong[:, 1:] - right[:-1])) ** 2
+    leaving = (changes - (right[1:] - wrong[:, :-1])) ** 2
+    entering[:, 0] = np.minimum(entering[:, 0], within[:, 0])
+    ended = np.hstack([within[:, : stretch.stop - 1], leaving[:, stretch.stop - 1, None]])
+    best, found = 0.0, None
+    for errors, least in ((within, 3), (ended, 4)):
+        stop = errors.shape[1]
+        if (starts := min(stop - least + 1, stretch.worst + 1)) < 1:
+            continue
+        gains = np.cumsum((plain[:stop] - errors)[:, ::-1], axis=1)[:, ::-1] + errors - entering[:, :stop]
+        slip, start = np.unravel_index(gains[:, :starts].argmax(), (len(slips), starts))
+        if gains[slip, start] > max(best, EXPLAINED * plain[min(start, stretch.start) : stop].sum()):
+            best, found = gains[slip, start], Cause(*slips[slip], int(pair.times[start + 1]))
+    return found
+
+
+def recurring_changes(changes: Changes, period: int, floor: float) -> tuple[float, IntArray, float]:
+    """Look for large changes of the last year that were as large, and of the same sign, a year before.
+
+    Parameters
+    ----------
+    changes : Changes
+        Of an adjusted series.
+    period : int
+    floor : float
+        The least standard deviation to assume.
+
+    Returns
+    -------
+    score : float
+        The sum of their squares, each the smaller of its two years.
+    times : ndarray
+        Their positions in the last year.
+    scale : float
+        The unit: the robust standard deviation of the changes before the last two years.
+    """
+    end = changes.times[-1] + 1
+    before = changes.errors[changes.times < end - 2 * period]
+    if len(before) < 2 * max(period, 4):
+        return 0.0, changes.times[:0], changes.scale
+    scale = max(robust_scale(before), floor)
+    errors = np.zeros(end)
+    errors[changes.times] = changes.errors / scale
+    years = errors[-2 * period :].reshape(2, period)
+    years = years - np.array([[median(years[0])], [median(years[1])]])  # faster growth is no seasonality
+    sizes = np.abs(years).min(axis=0) * (years[0] * years[1] > 0)
+    large = np.flatnonzero(sizes > 3.5)
+    return float((sizes[large] ** 2).sum()), end - period + large, scale
+
+
+def yearly_totals(raw: FloatArray, adjusted: FloatArray, period: int, first: int) -> tuple[IntArray, FloatArray]:
+    """Sum both series over each whole year, and over the last ``period`` values.
+
+    Parameters
+    ----------
+    raw, adjusted : ndarray
+        Aligned, and not in logarithms. A year with a gap is left out.
+    period : int
+    first : int
+        The position at which the first whole year starts.
+
+    Returns
+    -------
+    starts : ndarray
+        The first position of each year.
+    totals : ndarray
+        Three rows: the sums of the raw values, of the adjusted values, and of the raw values' sizes.
+
+    Examples
+    --------
+    >>> yearly_totals(np.arange(5.0), np.ones(5), 2, first=0)[1][0]
+    array([1., 5., 7.])
+    """
+    last = len(raw) - period
+    starts = np.append(np.arange(first, last, period), last)[: len(raw) * (last >= 0)]
+    totals = np.array([raw, adjusted, np.abs(raw)])[:, starts[:, None] + np.arange(period)].sum(axis=2)
+    whole = np.isfinite(totals).all(axis=0) & (totals[2] > 0)
+    return starts[whole], totals[:, whole]
