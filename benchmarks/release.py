@@ -1,0 +1,174 @@
+"""The checks of a release on real published pairs, clean and with planted faults.
+
+python benchmarks/release.py [PART...] [--folder FOLDER] [--whole] [--every N]
+
+The parts are clean, faults, advice, vintages and speed. The US consumer prices of the package cpi are always used.
+FOLDER adds each pair of wide monthly tables NAME-raw.csv and NAME-adjusted.csv, and each table vintages-*.csv that
+has a column for each release. The four checks are called directly, unless --whole runs the whole product.
+"""
+
+import argparse
+import time
+from collections import Counter, defaultdict
+from pathlib import Path
+
+import data
+import numpy as np
+import pandas as pd
+import release_faults
+
+import seasdiag
+from seasdiag.detrend.preparation import restrict
+from seasdiag.judge import release
+from seasdiag.judge.finding import Finding
+from seasdiag.judge.standing import Earlier, Values
+from seasdiag.readers.practice import with_adjusted
+from seasdiag.series import Calendar, Series
+from seasdiag.settings import Settings
+
+MONTHS = 24
+YEARS = 12
+"""Each run starts this long before the first of the months."""
+SOURCES = ("us-retail", "canada-payroll", "world-production")
+
+
+def pairs(options):
+    """For each source, the raw and the adjusted table of the series that are whole and positive over the span."""
+    tables = {"prices": (data.raw_prices(), data.adjusted_prices())}
+    for name in options.sources if options.folder else ():
+        files = (Path(options.folder, f"{name}-{kind}.csv") for kind in ("raw", "adjusted"))
+        tables[name] = [pd.read_csv(file, index_col=0, parse_dates=True).to_period("M") for file in files]
+    last = pd.Period(options.last, "M")
+    span = pd.period_range(last - MONTHS - 12 * YEARS, last)
+    for name, frames in tables.items():
+        raw, adjusted = (frame.reindex(span) for frame in frames)
+        whole = [each for each in raw if each in adjusted and (raw[each].iloc[-120:] > 0).all()]
+        whole = [each for each in whole if (adjusted[each].iloc[-120:] > 0).all()]
+        kept = whole[:: options.every if len(whole) > 40 else 1]
+        yield name, raw[kept], adjusted[kept]
+
+
+class Direct:
+    """A run of the four checks alone. A change of practice is noticed as the queue would notice it."""
+
+    def __init__(self, raw, adjusted, previous=None, only=None):
+        calendar = Calendar(12, raw.index[0].year, raw.index[0].month)
+        end = (calendar.ordinal + len(raw)) / 12
+        items = [Series(name, values, calendar) for name, values in zip(raw, raw.to_numpy().T, strict=True)]
+        before = previous.earlier if previous else {}
+        lags = release.lags(items, {name: each.values.dates[-1] for name, each in before.items()})
+        self.earlier, self.findings = {}, {}
+        for item, lag in zip(items, lags, strict=True):
+            if only is None or item.name in only:
+                published = Series(item.name, adjusted[item.name].to_numpy(), calendar)
+                series = restrict(with_adjusted(item, published, "adjusted", end), None)
+                earlier = before.get(item.name)
+                found = release.examine(series, Settings(), earlier, lag).findings
+                changed = earlier and earlier.practice != series.practice
+                self.findings[item.name] = [*found, *[Finding("practice_changed")] * bool(changed)]
+                dates = tuple(map(series.calendar.label, range(len(series.values))))
+                values = Values(dates, series.values, series.adjusted)
+                self.earlier[item.name] = Earlier("", practice=series.practice, findings=found, values=values)
+
+
+class Whole:
+    """A run of the whole product."""
+
+    def __init__(self, raw, adjusted, previous=None, only=None):
+        self.batch = seasdiag.diagnose_many(raw, adjusted=adjusted, previous=previous and previous.batch)
+        self.findings = {each.name: [one for one in each.entries if one.is_open] for each in self.batch}
+
+
+def gained(run, previous, name):
+    return [each for each in run.findings[name] if not any(map(each.continues, previous.findings[name]))]
+
+
+def label(finding):
+    return f"{finding.code}: {finding.what}" if finding.what else finding.code
+
+
+def clean(options):
+    """How many series gain an entry in a month, when each run is given the one before."""
+    for source, raw, adjusted in pairs(options):
+        previous = options.run(raw.iloc[:-MONTHS], adjusted.iloc[:-MONTHS])
+        standing = sum(any(each.code in release.CODES for each in found) for found in previous.findings.values())
+        counts, own, kinds = [], 0, Counter()
+        for stop in range(len(raw) - MONTHS + 1, len(raw) + 1):
+            run = options.run(raw.iloc[:stop], adjusted.iloc[:stop], previous)
+            new = {name: found for name in raw if (found := gained(run, previous, name))}
+            counts.append(len(new))
+            own += sum(any(each.code in release.CODES for each in found) for found in new.values())
+            kinds.update(label(each) for found in new.values() for each in found)
+            if options.show:
+                for name, found in new.items():
+                    print(f"    {raw.index[stop - 1]} {name}: {' | '.join(each.text or each.code for each in found)}")
+            previous = run
+        size = raw.shape[1]
+        print(
+            f"{source}, {size} pairs: {np.mean(counts) / size:.2%} gain an entry a month ({own / MONTHS / size:.2%} from "
+            f"the four checks; the worst month {max(counts) / size:.1%}); the first run queued {standing}",
+            dict(kinds),
+            flush=True,
+        )
+
+
+def faults(options):
+    """Each fault is planted in a quarter of a batch at a time, in four months that are five months apart."""
+    kinds = getattr(release_faults, options.faults)
+    scores = defaultdict(Counter)
+    for source, all_raw, all_adjusted in pairs(options):
+        names = [each for each in all_raw if (all_raw[each] != all_adjusted[each]).iloc[-13:].any()]
+        for turn in range(4):
+            raw, adjusted = (each.iloc[: len(each) - 5 * turn][names] for each in (all_raw, all_adjusted))
+            previous = None if options.alone else options.run(raw.iloc[:-1], adjusted.iloc[:-1])
+            base = options.run(raw, adjusted, previous, names[turn::4])
+            for fault in kinds:
+                bad_raw, bad_adjusted, counted = planted(fault, raw, adjusted, names[turn::4])
+                if options.run is Whole and fault.causes != release_faults.STALE:
+                    bad_raw, bad_adjusted = bad_raw[counted], bad_adjusted[counted]
+                run = options.run(bad_raw, bad_adjusted, previous, counted) if counted else None
+                for name in counted:
+                    new = gained(run, base, name)
+                    named = any({each.code, label(each)} & set(fault.causes) for each in new)
+                    others = any(each.code in release.CODES and each.code not in str(fault.causes) for each in new)
+                    scores[fault].update(planted=1, queued=bool(new), named=named, others=others)
+                    if options.show and not named:
+                        print(f"    {fault.title}: {source} {raw.index[-1]} {name[-30:]}: {list(map(label, new))}")
+    print("| Fault | Counted | Queued | Rightly named | With another check's entry |")
+    for fault in kinds:
+        if each := scores[fault]:
+            shares = each["queued"] / each["planted"], each["named"] / max(each["queued"], 1)
+            print(f"| {fault.title} | {each['planted']} | {shares[0]:.0%} | {shares[1]:.0%} | {each['others']} |")
+
+
+def planted(fault, raw, adjusted, names):
+    """The two tables with the fault in the named series, and the names of those in which it is large enough."""
+    bad_raw, bad_adjusted, counted = raw.to_numpy().copy(), adjusted.to_numpy().copy(), []
+    for name in names:
+        column = raw.columns.get_loc(name)
+        true, bad = adjusted[name].to_numpy(), bad_adjusted[:, column]
+        fault.plant(bad_raw[:, column], bad, adjusted.iloc[:, column - 1].to_numpy())
+        moved = np.nanmax(np.abs(np.diff(np.log(bad / true)[-97:]))) if fault.least else 0
+        counted += [name] * bool(moved >= fault.least * release_faults.spread(true))
+    return pd.DataFrame(bad_raw, raw.index, raw.columns), pd.DataFrame(bad_adjusted, raw.index, raw.columns), counted
+
+
+def main():
+    parts = {each.__name__: each for each in (clean, faults)}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("parts", nargs="*", default=parts)
+    parser.add_argument("--folder")
+    parser.add_argument("--sources", nargs="+", default=SOURCES, help="the NAMEs in the folder")
+    parser.add_argument("--last", default="2017-09", help="the last of the 24 months")
+    parser.add_argument("--whole", dest="run", action="store_const", const=Whole, default=Direct)
+    parser.add_argument("--every", type=int, default=1, help="take every Nth series of a source with over 40")
+    parser.add_argument("--faults", default="KNOWN", help="a list in release_faults.py")
+    parser.add_argument("--alone", action="store_true", help="plant the faults without a previous run")
+    parser.add_argument("--show", action="store_true", help="list each false alarm and each miss")
+    options = parser.parse_args()
+    for name in options.parts:
+        parts[name](options)
+
+
+if __name__ == "__main__":
+    main()
