@@ -65,8 +65,8 @@ class Measured:
         return self.series.calendar
 
     @functools.cached_property
-    def dates(self) -> list[str]:
-        return [self.calendar.label(index) for index in range(len(self.series.values))]
+    def dates(self) -> tuple[str, ...]:
+        return _dates(self.calendar, len(self.series.values))
 
     def position(self, date: str) -> int | None:
         return self.dates.index(date) if date in self.dates else None
@@ -85,7 +85,7 @@ def measure(series: Series, settings: Settings) -> Measured:
     -------
     Measured
     """
-    period, levels = series.calendar.period, _levels(series, settings)
+    period, levels = series.calendar.period, levels_of(series, settings)
     start = max(len(series.values) - history_length(period) - HELD_OUT - 1, 0)
     additive = "additive" in (series.mode, settings.mode) and not series.mode_choice
     in_logs = not additive and not any((each[start:] <= 0).any() for each in levels.values())
@@ -120,9 +120,7 @@ def track_of(
     history = values[observed[:-HELD_OUT]]
     size = float(np.abs(history).mean()) or 1.0
     floor = max(last_digit(history) / 2, LEAST_SCALE * size) / (size if in_logs else 1)
-    changes = expected_changes(
-        scaled(values, in_logs), period if name == RAW else 1, observed[-HELD_OUT], terms, floor
-    )
+    changes = expected_changes(scaled(values, in_logs), period if name == RAW else 1, observed[-HELD_OUT], terms, floor)
     latest = latest_changes(changes, period, len(changes.times) - LEAST_CHANGES)
     return Track(name, levels, in_logs, period, start, floor, latest)
 
@@ -139,7 +137,13 @@ def last_digit(values: FloatArray) -> float:
     return float(steps.min()) if len(steps) else 0.0
 
 
-def _levels(series: Series, settings: Settings) -> dict[str, FloatArray]:
+@functools.lru_cache(maxsize=32)
+def _dates(calendar: Calendar, length: int) -> tuple[str, ...]:
+    return tuple(map(calendar.label, range(length)))
+
+
+def levels_of(series: Series, settings: Settings) -> dict[str, FloatArray]:
+    """The raw and the adjusted values, as far as the series has them."""
     is_si = "si" in (series.kind, settings.kind)
     raw = series.original if series.original is not None or is_si else series.values
     adjusted = series.adjusted

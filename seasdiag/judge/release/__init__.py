@@ -150,7 +150,7 @@ def _notes(now: Measured, past: Past, found: Sequence[Finding]) -> list[str]:
         inside = np.flatnonzero(np.isfinite(now.levels[name]))
         lost = inside[0] + np.flatnonzero((np.isfinite(old) & np.isnan(now.levels[name]))[inside[0] : inside[-1]])
         if len(lost):
-            dates = words.listed([now.dates[time] for time in lost[:3]] + [f"{len(lost) - 3} more"] * (len(lost) > 3))
+            dates = words.some([now.dates[time] for time in lost])
             notes.append(f"the previous run had {name} values for {dates}, which are now missing")
     return notes
 

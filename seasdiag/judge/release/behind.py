@@ -63,7 +63,11 @@ def lags(items: Sequence[Series | Unreadable], ends_before: Mapping[str, str]) -
     """
     groups: dict[int, dict[int, tuple[int, int | None, str]]] = defaultdict(dict)
     for index, item in enumerate(items):
-        if isinstance(item, Series) and item.calendar.first_year > 1 and len(seen := np.flatnonzero(~np.isnan(item.values))):
+        if (
+            isinstance(item, Series)
+            and item.calendar.first_year > 1
+            and len(seen := np.flatnonzero(~np.isnan(item.values)))
+        ):
             calendar, last = item.calendar, int(seen[-1])
             if _is_dated(calendar):
                 end = calendar.ordinal + last
@@ -130,17 +134,23 @@ def findings(now: Measured, past: Past, lag: Lag | None, withdrawn: bool) -> tup
     if other and other > 0:
         text = f"The raw series ends in {end}, {words.periods(other, period)} before the adjusted one."
         candidates.append(behind(BEHIND_ADJUSTED, end, other, None, text))
-    reached = max([*past.later[-1:] * (not withdrawn), earlier[SHORTENED].basis["reached"] if SHORTENED in earlier else ""])
+    reached = max(
+        [*past.later[-1:] * (not withdrawn), earlier[SHORTENED].basis["reached"] if SHORTENED in earlier else ""]
+    )
     if reached > end:
         text = f"The series ends in {end}, although an earlier run had values up to {reached}."
         where = earlier[SHORTENED].where if SHORTENED in earlier else (end,)
-        candidates.append(Finding(CODE, SHORTENED, where, float(_steps(calendar, last, reached) or 1), text, {"reached": reached}))
+        candidates.append(
+            Finding(CODE, SHORTENED, where, float(_steps(calendar, last, reached) or 1), text, {"reached": reached})
+        )
     holding = [each for each in candidates if each]
     found = [each for each in holding if each.what in earlier] or holding[:1]
 
     if len(now.levels) == 2:
         stops = int(np.flatnonzero(np.isfinite(now.levels[ADJUSTED]))[-1])
-        text = f"The adjusted series ends in {now.dates[stops]}, {words.periods(last - stops, period)} before the raw one."
+        text = (
+            f"The adjusted series ends in {now.dates[stops]}, {words.periods(last - stops, period)} before the raw one."
+        )
         before = _ends_apart(past.levels) if len(past.levels) == 2 else None
         found += filter(None, [behind(BEHIND_RAW, now.dates[stops], last - stops, before, text)])
     elif BEHIND_RAW in earlier and (not now.series.adjusted_end or (other or 0) < 0):

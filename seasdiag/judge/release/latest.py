@@ -123,7 +123,7 @@ def _finding(time: int, bases: Mapping[str, Mapping[str, Any]], now: Measured) -
     low, expected, high = (before * np.exp(steps) if basis["in_logs"] else before + steps).tolist()
     digits = 2 + max(math.ceil(math.log10(max(abs(low), abs(high), high - low) / (high - low))), 1) if high > low else 6
     text = (
-        f"The {f'{name} ' * (len(now.levels) > 1)}value for {now.dates[time]} is {words.value(actual)}, a change of "
+        f"The {f'{name} ' * (len(now.levels) > 1)}value for {now.dates[time]} is {words.value(actual, max(digits, 7))}, a change of "
         f"{words.change(miss + basis['expected'], basis['in_logs'])}. The history led one to expect a value between "
         f"{words.value(low, digits)} and {words.value(high, digits)}."
     )

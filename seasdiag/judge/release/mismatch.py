@@ -81,12 +81,11 @@ def _negative(now: Measured) -> Finding | None:
     if len(now.levels) < 2 or (now.levels[RAW] <= 0).any() or not (below := now.levels[ADJUSTED] < 0).any():
         return None
     times = np.flatnonzero(below)
-    first, more = now.dates[times[0]], f" and at {len(times) - 1} later dates" * (len(times) > 1)
     text = (
-        f"The adjusted series is negative in {first}{more.replace('1 later dates', 'one later date') if len(times) == 2 else more}, "
-        "although the raw series is always positive. An additive adjustment can do this where a multiplicative one is needed."
+        f"The adjusted series is negative in {words.some([now.dates[time] for time in times])}, although the raw "
+        "series is always positive. An additive adjustment can do this where a multiplicative one is needed."
     )
-    return _finding(NEGATIVE, float(len(times)), text, first)
+    return _finding(NEGATIVE, float(len(times)), text, now.dates[times[0]])
 
 
 def _stopped(now: Measured, pair: Pair) -> Finding | None:
@@ -213,23 +212,23 @@ def _totals(now: Measured, pair: Pair, past: Past, doubted: Sequence[str]) -> Fi
         return np.abs(raws - ratio * adjusteds) / sizes / limits
 
     earlier = next((each for each in past.of_code(CODE) if "ratio" in each.basis), None)
-    if excess(1.0).max() <= (STILL if earlier else 1):
+    if (plain := excess(1.0)).max() <= (STILL if earlier else 1):
         return None
     today = usual_ratio(now, now.levels)
     ratio = earlier.basis["ratio"] if earlier else today
     if len(past.levels) == 2 and not past.of_code(CODE):
         ratio = usual_ratio(now, past.levels)
-    ratio = 1.0 if abs(math.log(ratio)) < min(median(limits), 2 * TOTALS_GAP) else ratio
-    gaps = excess(ratio)
-    if gaps.max() <= (STILL if earlier else 1):
+    if (gaps := excess(ratio)).max() <= (STILL if earlier else 1):
         return None
+    agreeing = (plain <= 1).sum() > 1 or abs(ratio - 1) < TOTALS_GAP
+    gaps = plain if agreeing else gaps
     worst = int(gaps.argmax())
     onset, end = (now.dates[track.start + starts[worst] + step] for step in (0, period - 1))
     year = onset[:4] if now.calendar.labels is None and onset[:4] == end[:4] else f"the year to {end}"
-    text = f"In {year} the raw values add up to {words.value(raws[worst])}, and the adjusted ones to "
-    text += words.value(adjusteds[worst]) + (f", where their usual ratio is {ratio:.4g}." if ratio != 1 else ".")
-    wanders = len(gaps) > 2 and median(np.abs(np.diff(raws / (today * adjusteds))) / limits[1:]) > 0.1
-    if pair.agreement < UNRELATED or (wanders and median(gaps) > 1):
+    text = f"In {year} the raw values add up to {words.value(raws[worst], 6)}, and the adjusted ones to "
+    text += words.value(adjusteds[worst], 6) + ("." if agreeing else f", where their usual ratio is {ratio:.4g}.")
+    wandering = median(np.abs(np.diff(raws - today * adjusteds)) / (sizes * limits)[1:]) if len(gaps) > 2 else 0.0
+    if pair.agreement < UNRELATED or wandering > (0.5 if (plain <= 1).any() else 0.1):
         what, text = ANOTHER, f"The adjusted values seem to belong to another series. {text}"
     else:
         what, text = TOTALS, f"The annual totals disagree. {text}"

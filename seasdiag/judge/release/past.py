@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,6 +11,7 @@ from seasdiag.checks.release import ADJUSTED, RAW, Measured, last_digit
 from seasdiag.judge.finding import Finding
 from seasdiag.judge.standing import Earlier
 from seasdiag.series import FloatArray
+from seasdiag.stats.base import IntArray
 from seasdiag.stats.release.changes import median
 
 
@@ -30,8 +32,7 @@ class Past:
         if earlier is None or earlier.values is None:
             return cls(earlier.findings if earlier else ())
         dates = earlier.values.dates
-        places = {date: index for index, date in enumerate(dates)}
-        index = np.array([places.get(date, -1) for date in now.dates], dtype=int)
+        index = _places(dates, now.dates)
         given = {RAW: earlier.values.raw, ADJUSTED: earlier.values.adjusted}
         levels = {name: np.append(old, np.nan)[index] for name, old in given.items() if old is not None}
         levels = {name: old for name, old in levels.items() if name in now.levels and np.isfinite(old).any()}
@@ -40,6 +41,13 @@ class Past:
 
     def of_code(self, code: str) -> list[Finding]:
         return [each for each in self.findings if each.code == code]
+
+
+@functools.lru_cache(maxsize=32)
+def _places(before: tuple[str, ...], now: tuple[str, ...]) -> IntArray:
+    """Where each of today's dates was, or -1."""
+    places = {date: index for index, date in enumerate(before)}
+    return np.array([places.get(date, -1) for date in now], dtype=int)
 
 
 def _new_unit(old: FloatArray, new: FloatArray) -> float:

@@ -6,15 +6,15 @@ import math
 from collections.abc import Sequence
 
 
-def value(number: float, digits: int = 6) -> str:
+def value(number: float, digits: int = 10) -> str:
     """A value of a series.
 
     Examples
     --------
-    >>> value(1234567.8), value(101.25), value(0.012345678, 3)
-    ('1,234,568', '101.25', '0.0123')
+    >>> value(1234567.8, 3), value(101.25), value(0.012345678, 3)
+    ('1,230,000', '101.25', '0.0123')
     """
-    return f"{number:,.0f}" if 10 ** (digits - 1) <= abs(number) < 1e15 else f"{number:,.{digits}g}"
+    return f"{float(f'{number:.{digits}g}'):,.15g}"
 
 
 def change(step: float, in_logs: bool) -> str:
@@ -41,6 +41,11 @@ def periods(count: int, period: int) -> str:
     """
     name = {12: "month", 4: "quarter", 52: "week"}.get(period, "period")
     return f"a {name}" if count == 1 else f"{count} {name}s"
+
+
+def some(dates: Sequence[str]) -> str:
+    """The first three, and how many more there are."""
+    return listed([*dates[:3], *[f"{len(dates) - 3} more"] * (len(dates) > 3)])
 
 
 def listed(items: Sequence[str]) -> str:

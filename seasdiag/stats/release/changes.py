@@ -100,7 +100,7 @@ def expected_changes(
         return Changes(times, steps, actual, drift * steps, scale, drift, zeros, zeros)
 
     root = np.sqrt(steps)
-    terms = np.zeros((len(values), 0)) if regressors is None else np.nan_to_num(regressors)
+    terms = np.zeros((len(values), 0)) if regressors is None else np.where(np.isnan(regressors), 0.0, regressors)
     levels = np.hstack([_trend_and_seasons(len(values), period), terms])
     design, response = (levels[times] - levels[starts]) / root[:, None], actual / root
     x, y = design[:count], response[:count]

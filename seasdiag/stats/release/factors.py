@@ -84,7 +84,7 @@ def stray_stretch(pair: Pair, since: int) -> Stretch:
     ----------
     pair : Pair
     since : int
-        The stretch must reach this position.
+        The stretch must reach this position, and only so much of its score counts that a quarter comes from there on.
 
     Returns
     -------
@@ -96,7 +96,8 @@ def stray_stretch(pair: Pair, since: int) -> Stretch:
     first = min(int(np.searchsorted(pair.times[1:], since)), len(scores) - 1)
     last = first + int(np.where(scores > 0, gains, -2)[first:].argmax())
     start = int(sums[: last + 1].argmin())
-    return Stretch(start, last + 1, float(gains[last]), start + int(scores[start : last + 1].argmax()))
+    lately = (sums[first + 1 :] - np.minimum.accumulate(sums[first:-1])).max()
+    return Stretch(start, last + 1, float(min(gains[last], 4 * lately)), start + int(scores[start : last + 1].argmax()))
 
 
 def likely_cause(pair: Pair, stretch: Stretch, period: int) -> Cause | None:

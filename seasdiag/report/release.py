@@ -1,0 +1,260 @@
+"""The charts and the sentences of the release checks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from seasdiag.checks.release import ADJUSTED, RAW, levels_of, scaled
+from seasdiag.judge.finding import Finding
+from seasdiag.judge.release import Release, behind, latest, mismatch, revisions
+from seasdiag.judge.release.words import listed
+from seasdiag.judge.result import Result
+from seasdiag.report.chart import BLUE, GREY, INK, ORANGE, Band, Chart, Mark, Ticks, level
+from seasdiag.series import Calendar, FloatArray
+
+YEARS = 4
+"""How much of the series is drawn, unless a finding lies further back."""
+PALE = "#d3e6f7"
+
+_SHARED = {
+    (latest.CODE, ""): "have an unusual value for {where}. If one event explains them, accept them together",
+    (latest.CODE, latest.UNIT): "have a value for {where} that looks like a change of unit",
+    (revisions.CODE, ""): "were revised by far more than is usual in the release for {where}, as in an annual revision",
+    (behind.CODE, behind.BEHIND_BATCH): "end in {where}, behind the rest of the batch. A file may be late",
+    (behind.CODE, behind.BEHIND_RAW): "have an adjusted version that ends in {where}, before the raw one",
+    (behind.CODE, behind.BEHIND_ADJUSTED): "have a raw version that ends in {where}, before the adjusted one",
+    (behind.CODE, behind.SHORTENED): "end in {where}, earlier than they did before. A file may be an old one",
+    (mismatch.CODE, mismatch.STOPPED): "seem to be no longer adjusted",
+    (mismatch.CODE, mismatch.OUT_OF_STEP): "have seasonal factors that seem to be applied to the wrong dates",
+    (mismatch.CODE, mismatch.INVERTED): "have seasonal factors that seem to be inverted",
+    (mismatch.CODE, mismatch.OVER_REMOVED): "have seasonal factors that are much larger than their pattern",
+    (mismatch.CODE, mismatch.UNDER_REMOVED): "have seasonal factors that are much smaller than their pattern",
+    (mismatch.CODE, mismatch.UNEXPLAINED): "have an adjusted version that moves where the raw one does not",
+    (mismatch.CODE, mismatch.ANOTHER): "seem to be paired with another series' adjusted values",
+    (mismatch.CODE, mismatch.TOTALS): "have raw and adjusted annual totals that disagree",
+    (mismatch.CODE, mismatch.NEGATIVE): "have negative adjusted values, although their raw values are positive",
+    (mismatch.CODE, mismatch.RECURRING): "have an adjusted version that has become grossly seasonal",
+}
+
+
+def shared(finding: Finding, count: int) -> str:
+    """The sentence for a finding of a release check that several series have.
+
+    Parameters
+    ----------
+    finding : Finding
+        That of any one of them.
+    count : int
+        How many they are.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> shared(Finding("adjustment_mismatch", "adjustment stopped"), 12)
+    '12 series seem to be no longer adjusted.'
+    """
+    return f"{count:,} series {_SHARED[finding.code, finding.what].format(where=listed(finding.where))}."
+
+
+def reassurance(result: Result) -> str:
+    """What the release checks looked at and found in order. Empty if they found anything, or looked at nothing.
+
+    Parameters
+    ----------
+    result : Result
+
+    Returns
+    -------
+    str
+    """
+    if (release := result.release) is None or release.findings:
+        return ""
+    sentences = []
+    if dates := release.checked.get(latest.CODE):
+        values = "values for {} are" if " to " in dates else "value for {} is"
+        sentences.append(f"The {values.format(dates)} as the history led one to expect.")
+    if dates := release.checked.get(mismatch.CODE):
+        sentences.append(f"From {dates}, the adjusted series shows no gross departure from the raw one.")
+    if release.revisions:
+        largest = revisions.sentence(release.revisions[0], len(release.ranges) > 1)
+        sentences.append(f"No revision is queued. In the largest, {largest}.")
+    elif revisions.CODE in release.checked:
+        sentences.append("No change was revised since the previous run.")
+    return " ".join(sentences)
+
+
+def charts(result: Result) -> dict[str, Chart]:
+    """The charts of the release for which the result has the figures.
+
+    Parameters
+    ----------
+    result : Result
+
+    Returns
+    -------
+    dict
+        Some of "adjusted", "changes", "factors" and "revisions".
+    """
+    if not (drawing := _Drawing.of(result, result.release.findings if result.release else ())):
+        return {}
+    return {name: chart for name, draw in _DRAWERS.items() if (chart := draw(drawing))}
+
+
+def charts_for(result: Result, finding: Finding) -> list[Chart]:
+    """The charts that show one finding of a release check, the most telling first.
+
+    Parameters
+    ----------
+    result : Result
+    finding : Finding
+
+    Returns
+    -------
+    list of Chart
+    """
+    names = {
+        latest.CODE: ("adjusted", "changes"),
+        revisions.CODE: ("revisions", "adjusted"),
+        behind.CODE: ("adjusted",),
+    }.get(finding.code, ("adjusted", "factors", "changes"))
+    if finding.what in (mismatch.ANOTHER, mismatch.TOTALS):
+        names = ("adjusted", "factors")
+    drawing = _Drawing.of(result, [finding])
+    return [chart for name in names if (chart := _DRAWERS[name](drawing))] if drawing else []
+
+
+class _Drawing:
+    """The charts of one series, with some of its findings marked."""
+
+    def __init__(self, release: Release, calendar: Calendar, levels: dict[str, FloatArray], findings: list[Finding]):
+        self.release, self.calendar, self.levels, self.findings = release, calendar, levels, findings
+        self.length = len(next(iter(levels.values())))
+        self.places = {calendar.label(index): index for index in range(self.length)} if findings else {}
+        self.unit = "Percent" if release.in_logs else "Units of the series"
+
+    @classmethod
+    def of(cls, result: Result, findings: Sequence[Finding]) -> _Drawing | None:
+        if result.release is None or result.series is None or not (levels := levels_of(result.series, result.settings)):
+            return None
+        return cls(result.release, result.series.calendar, levels, list(findings))
+
+    def adjusted(self) -> Chart:
+        marked = [self.places[date] for each in self.findings for date in _dates(each) if date in self.places]
+        year = max(self.calendar.period, 6)
+        start = max(min([self.length - YEARS * year, *(time - year for time in marked)]), 0)
+        times, both = np.arange(start, self.length), len(self.levels) > 1
+        marks = [
+            Mark("line", times, values[start:], GREY if both and name == RAW else BLUE, name.capitalize() * both)
+            for name, values in self.levels.items()
+        ]
+        for each in self.findings:
+            if each.code == latest.CODE and (time := self.places.get(each.where[0])) is not None:
+                values = [self.levels[name][time] for name in each.basis if name in self.levels]
+                marks.append(Mark("rings", [time] * len(values), values, ORANGE, "Unusual"))
+        bands, stop = [], self.length - 1
+        for each in self.findings:
+            if each.code == behind.CODE and each.size:
+                first = self.length - (each.size if each.what == behind.BEHIND_RAW else 0)
+                bands.append(Band(first - 0.5, first + each.size - 0.5, "Missing"))
+                stop = max(stop, int(first + each.size) - 1)
+            elif each.code == mismatch.CODE and (time := self.places.get(each.basis["onset"])) is not None:
+                last = self.places.get(each.basis.get("end", ""), self.length - 1)
+                bands += [Band(time - 0.5, last + 0.5, "In question")] * (each.what not in _UNDATED)
+        title = "Raw and adjusted series" if both else "Adjusted series" if ADJUSTED in self.levels else "Series"
+        ticks = self._ticks(start, self.length)
+        return Chart(title, "", marks, (start - 0.5, stop + 1), ticks, y_label="Units of the series", bands=bands)
+
+    def changes(self) -> Chart | None:
+        unusual = [each for each in self.findings if each.code == latest.CODE]
+        name = RAW if any(ADJUSTED not in each.basis for each in unusual) else ADJUSTED
+        name = name if name in self.release.ranges else next(iter(self.release.ranges), "")
+        if not name:
+            return None
+        times, actual, expected, margins = self.release.ranges[name]
+        low, high = self._shown(expected - margins), self._shown(expected + margins)
+        marks = [
+            Mark("ribbon", times, (low + high) / 2, PALE, "Usual range", (high - low) / 2),
+            Mark("line", times, self._shown(actual), BLUE, "Change"),
+        ]
+        if (outside := np.abs(actual - expected) > margins).any():
+            marks.append(Mark("rings", times[outside], self._shown(actual[outside]), ORANGE, "Outside it"))
+        caption = "The range allows for the season and the calendar." * (name == RAW)
+        title = f"Latest {f'{name} ' * (len(self.levels) > 1)}changes"
+        span = int(times[0]), int(times[-1]) + 1
+        return Chart(title, caption, marks, (span[0] - 0.5, span[1]), self._ticks(*span), y_label=self.unit)
+
+    def factors(self) -> Chart | None:
+        if (expected := self.release.expected_factors) is None:
+            return None
+        period, in_logs = self.calendar.period, self.release.in_logs
+        implied = scaled(self.levels[RAW], in_logs) - scaled(self.levels[ADJUSTED], in_logs)
+        times = np.arange(self.length - period, self.length)
+        if not np.isfinite(implied[times]).any():
+            return None
+        marks = [
+            Mark("dashes", times, self._shown(expected[-period:]), INK, "From the raw series"),
+            Mark("line", times, self._shown(implied[times - period]), GREY, "A year before"),
+            Mark("line", times, self._shown(implied[times]), BLUE, "This year"),
+        ]
+        names = self.calendar.season_names()
+        ticks = [(time, names[(self.calendar.ordinal + time) % period]) for time in times[:: math.ceil(period / 12)]]
+        caption = (
+            f"Raw {'over' if in_logs else 'less'} adjusted, in the year to {self.calendar.label(self.length - 1)}."
+        )
+        return Chart("Seasonal factors", caption, marks, (times[0] - 0.5, times[-1] + 0.5), ticks, y_label=self.unit)
+
+    def revisions(self) -> Chart | None:
+        changes = [one for each in self.findings if each.code == revisions.CODE for one in each.basis["changes"]]
+        changes = [each for each in changes if each["date"] in self.places and each["series"] in self.levels]
+        if not changes:
+            return None
+        name = ADJUSTED if any(each["series"] == ADJUSTED for each in changes) else RAW
+        changes = [each for each in changes if each["series"] == name]
+        times, in_logs = [self.places[each["date"]] for each in changes], changes[0]["in_logs"]
+        year = max(self.calendar.period, 6)
+        start, stop = max(min(times) - year, 1), min(max(times) + year + 1, self.length)
+        steps = np.diff(scaled(self.levels[name][start - 1 : stop], in_logs))
+        old, new = (self._shown(np.array([each[key] for each in changes]), in_logs) for key in ("old", "new"))
+        marks = [
+            level((start - 0.5, stop), 0),
+            Mark("line", np.arange(start, stop), self._shown(steps, in_logs), BLUE, "Now"),
+            Mark("dashes", np.repeat(times, 3), np.column_stack([old, new, old * np.nan]).ravel(), ORANGE),
+            Mark("rings", times, old, ORANGE, "Before the revision"),
+        ]
+        title = f"Revised {f'{name} ' * (len(self.levels) > 1)}changes"
+        unit = "Percent" if in_logs else "Units of the series"
+        return Chart(title, "", marks, (start - 0.5, stop), self._ticks(start, stop), y_label=unit)
+
+    def _shown(self, steps: FloatArray, in_logs: bool | None = None) -> FloatArray:
+        return 100 * np.expm1(steps) if (self.release.in_logs if in_logs is None else in_logs) else steps
+
+    def _ticks(self, start: int, stop: int) -> Ticks:
+        """At most five dates, at the starts of years or half-years."""
+        period = self.calendar.period
+        step = period * math.ceil((stop - start) / period / 5.2)
+        step = period // 2 if stop - start <= 2.5 * period and period % 2 == 0 else step
+        times = range(start + -(self.calendar.ordinal + start) % step, stop, step)
+        whole_years = step >= period and self.calendar.labels is None
+        return [(time, self.calendar.label(time)[: 4 if whole_years else None]) for time in times]
+
+
+_UNDATED = (mismatch.ANOTHER, mismatch.NEGATIVE)
+_DRAWERS: dict[str, Callable[[_Drawing], Chart | None]] = {
+    "adjusted": _Drawing.adjusted,
+    "changes": _Drawing.changes,
+    "factors": _Drawing.factors,
+    "revisions": _Drawing.revisions,
+}
+
+
+def _dates(finding: Finding) -> list[str]:
+    """Those that a chart of the series must include."""
+    if finding.code == revisions.CODE:
+        return [each["date"] for each in finding.basis["changes"]]
+    return [finding.basis["onset"]] if finding.code == mismatch.CODE else list(finding.where)
