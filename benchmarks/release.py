@@ -76,7 +76,7 @@ class Whole:
 
     def __init__(self, raw, adjusted, previous=None, only=None):
         self.batch = seasdiag.diagnose_many(raw, adjusted=adjusted, previous=previous and previous.batch)
-        self.findings = {each.name: [one for one in each.entries if one.is_open] for each in self.batch}
+        self.findings = {each.name: [one for one in each.queue_findings if one.is_open] for each in self.batch}
 
 
 def gained(run, previous, name):
@@ -105,8 +105,8 @@ def clean(options):
             previous = run
         size = raw.shape[1]
         print(
-            f"{source}, {size} pairs: {np.mean(counts) / size:.2%} gain an entry a month ({own / MONTHS / size:.2%} from "
-            f"the four checks; the worst month {max(counts) / size:.1%}); the first run queued {standing}",
+            f"{source}, {size} pairs: {np.mean(counts) / size:.2%} gain an entry a month "
+            f"({own / MONTHS / size:.2%} from the four checks; the worst month {max(counts) / size:.1%}); the first run queued {standing}",
             dict(kinds),
             flush=True,
         )

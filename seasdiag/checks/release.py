@@ -131,7 +131,7 @@ def scaled(levels: FloatArray, in_logs: bool) -> FloatArray:
 
 
 def last_digit(values: FloatArray) -> float:
-    """The smallest step between two values, which is the unit of rounding if they are rounded. Zero if all are equal."""
+    """The smallest step between two values: the unit of rounding, if they are rounded. Zero if all are equal."""
     steps = np.diff(np.sort(values))
     steps = steps[steps > 0]
     return float(steps.min()) if len(steps) else 0.0

@@ -47,7 +47,10 @@ class Run:
         self.earlier = Earlier("seasonal", findings=tuple(map(Finding.of, stored)), values=values)
 
 
-@pytest.mark.parametrize("fault", [each for each in KNOWN if not each.title.endswith(("12 months are left unadjusted", "six"))], ids=lambda each: each.title)
+FAULTS = [each for each in KNOWN if not each.title.endswith(("12 months are left unadjusted", "by six"))]
+
+
+@pytest.mark.parametrize("fault", FAULTS, ids=lambda each: each.title)
 def test_a_fault_is_named_once_stays_open_and_closes_when_it_is_corrected(fault):
     before, (raw, adjusted) = Run(*pair(113)), pair()
     fault.plant(raw, adjusted, pair(name="Egg prices")[1])
@@ -75,7 +78,9 @@ def test_an_unusual_value_is_given_with_its_range_and_stays_open_for_years():
     run = Run(raw[:114], None, Run(raw[:113]))
     [finding] = run.findings
     low, high = map(float, finding.text.rstrip(".").split("between ")[1].split(" and "))
-    assert finding.text.startswith(f"The value for 2019-06 is {raw[113]:.7g}, a change of +18%.")
+    assert finding.text.startswith(
+        f"The value for 2019-06 is {raw[113]:.7g}, a change of {raw[113] / raw[112] - 1:+.0%}."
+    )
     assert low < raw[113] / 1.2 < high < raw[113]
     assert Run(raw[:115], None, run).identities == run.identities
     assert finding in Run(raw, None, run).findings

@@ -100,9 +100,9 @@ def examine(series: Series, settings: Settings, earlier: Earlier | None = None, 
     compared = revisions.compare(now, past)
     found += revisions.findings(now, past, compared, _explained(now, past, found, compared))
 
-    if cut_short:
-        late, notes = [replace(each, carried=True) for each in past.of_code(behind.CODE)], []
-    else:
+    late = [replace(each, carried=True) for each in past.of_code(behind.CODE)]
+    notes: list[str] = []
+    if not cut_short:
         withdrawn = any(each.where == past.later[:1] for each in past.of_code(latest.CODE))
         late, notes = behind.findings(now, past, lag, withdrawn)
 
@@ -142,7 +142,7 @@ def _explained(
 
 def _notes(now: Measured, past: Past, found: Sequence[Finding]) -> list[str]:
     notes = [
-        f"the whole {f'{name} ' * (len(now.levels) > 1)}series is {words.value(unit, 4)} times what it was in the "
+        f"the whole {f'{name} ' * (len(now.levels) > 1)}series is {words.value(unit, 3)} times what it was in the "
         "previous run, as after a change of base year or unit"
         for name, unit in past.units.items()
     ]

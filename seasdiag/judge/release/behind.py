@@ -121,7 +121,7 @@ def findings(now: Measured, past: Past, lag: Lag | None, withdrawn: bool) -> tup
         return Finding(CODE, what, (stops,), float(count), text, {"usual": before}) if count > before else None
 
     if lag and lag.periods:
-        text = f"The series ends in {end}, {words.periods(lag.periods, period)} behind the batch, which has reached {lag.front}."
+        text = f"The series ends in {end}, and the rest of the batch has reached {lag.front}."
         times = np.flatnonzero(np.isfinite(now.series.values))[-period:]
         due = len(times) < 2 or lag.periods >= np.median(np.diff(times))
         ended = min(lag.periods, lag.periods if lag.before is None else lag.before) > period

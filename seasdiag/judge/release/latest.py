@@ -122,8 +122,9 @@ def _finding(time: int, bases: Mapping[str, Mapping[str, Any]], now: Measured) -
     steps = basis["expected"] + basis["margin"] * np.array([-1, 0, 1])
     low, expected, high = (before * np.exp(steps) if basis["in_logs"] else before + steps).tolist()
     digits = 2 + max(math.ceil(math.log10(max(abs(low), abs(high), high - low) / (high - low))), 1) if high > low else 6
+    subject = f"The {name} value" if len(now.levels) > 1 else "The value"
     text = (
-        f"The {f'{name} ' * (len(now.levels) > 1)}value for {now.dates[time]} is {words.value(actual, max(digits, 7))}, a change of "
+        f"{subject} for {now.dates[time]} is {words.value(actual, max(digits, 7))}, a change of "
         f"{words.change(miss + basis['expected'], basis['in_logs'])}. The history led one to expect a value between "
         f"{words.value(low, digits)} and {words.value(high, digits)}."
     )

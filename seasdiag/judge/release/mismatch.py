@@ -40,7 +40,9 @@ UNRELATED = 0.3
 
 def moves(now: Measured, past: Past) -> Finding | None:
     """The finding, if there is one, that explains the adjusted changes better than unusual new values would."""
-    return _negative(now) or (now.pair and (_stopped(now, now.pair) or _stray(now, now.pair, past)))
+    if (negative := _negative(now)) or now.pair is None:
+        return negative
+    return _stopped(now, now.pair) or _stray(now, now.pair, past)
 
 
 def findings(now: Measured, past: Past, main: Finding | None, doubted: Sequence[str]) -> list[Finding]:
@@ -66,7 +68,9 @@ def findings(now: Measured, past: Past, main: Finding | None, doubted: Sequence[
     if main and totals and (totals.what == ANOTHER or main.basis["onset"] <= totals.basis["end"]):
         size = max(main.size or 0, totals.size or 0)
         main, totals = replace(totals, size=size) if (main.what, totals.what) == (UNEXPLAINED, ANOTHER) else main, None
-    found = [each for each in (main or _recurring(now, past), totals) if each]
+    if main is None or main.what == UNEXPLAINED:
+        main = _recurring(now, past) or main
+    found = [each for each in (main, totals) if each]
     seen = {RECURRING} if ADJUSTED in now.tracks else set()
     seen |= {NEGATIVE} if len(now.levels) > 1 else set()
     return found + [replace(each, carried=True) for each in earlier if not now.pair and each.what not in seen]

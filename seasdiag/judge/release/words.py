@@ -28,7 +28,7 @@ def change(step: float, in_logs: bool) -> str:
     if not in_logs:
         return f"{'+' * (step >= 0)}{value(step, 3)}"
     percent = 100 * math.expm1(min(step, 50))
-    return f"{percent:+,.{0 if 10 <= abs(percent) and not -100 < percent < -99 else 1 + (abs(percent) < 0.5)}f}%"
+    return f"{percent:+,.{0 if abs(percent) >= 10 and not -100 < percent < -99 else 1 + (abs(percent) < 0.5)}f}%"
 
 
 def periods(count: int, period: int) -> str:

@@ -51,7 +51,7 @@ class Pair:
     def agreement(self) -> float:
         """The rank correlation of the adjusted changes with the raw series' irregular changes."""
         ranks = np.argsort(np.argsort([self.moves, self.surprises]))
-        return float(np.corrcoef(ranks)[0, 1])
+        return float(np.asarray(np.corrcoef(ranks))[0, 1])
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class Stretch:
 
 @dataclass(frozen=True)
 class Cause:
-    """From the position ``onset`` on, the factors are ``multiple`` times those that belong ``delay`` periods earlier."""
+    """From the position ``onset`` on, the factors are ``multiple`` times those of ``delay`` periods earlier."""
 
     multiple: float
     delay: int

@@ -63,11 +63,12 @@ def latest_changes(changes: Changes, period: int, count: int) -> Latest:
     unusual = np.abs(misses) > margins
     since = None
     for index in np.flatnonzero(unusual):
-        if since is None or times[index] - times[since] > year:
+        away = 0.0 if since is None or times[index] - times[since] > year else misses[since:index].sum()
+        if since is None or abs(away) < margins[index] / 2:
             since = index
-        elif (away := misses[since:index].sum()) * misses[index] < 0:
+        elif away * misses[index] < 0:
             overshoot = abs(misses[index]) - abs(away)
-            unusual[index] = overshoot > margins[index] * np.sqrt(index - since + 1)
+            unusual[index] = overshoot > min(abs(away), margins[index] * np.sqrt(index - since + 1))
     return Latest(changes, margins, unusual)
 
 
