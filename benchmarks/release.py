@@ -8,9 +8,11 @@ has a column for each release. The four checks are called directly, unless --who
 """
 
 import argparse
+import os
 import time
 from collections import Counter, defaultdict
 from pathlib import Path
+from unittest import mock
 
 import data
 import numpy as np
@@ -153,8 +155,80 @@ def planted(fault, raw, adjusted, names):
     return pd.DataFrame(bad_raw, raw.index, raw.columns), pd.DataFrame(bad_adjusted, raw.index, raw.columns), counted
 
 
+def advice(options):
+    """How often one bad value changes the advice on a raw series, against the same month without it."""
+    plants = {
+        "ten times too large": release_faults.times(10, 1),
+        "zero": release_faults.times(0, 1),
+        "off by eight standard deviations": release_faults.jump(8),
+    }
+    counts = defaultdict(Counter)
+    for _, raw, adjusted in pairs(options):
+        previous = seasdiag.diagnose_many(raw.iloc[:-1])
+        for given, before in (("without", None), ("with", previous)):
+            right = seasdiag.diagnose_many(raw, previous=before).summary()
+            for title, plant in plants.items():
+                bad, _, _ = planted(release_faults.Fault(title, plant, (), 0), raw, adjusted, raw.columns)
+                found = seasdiag.diagnose_many(bad, previous=before).summary()
+                moved = found["advice"] != right["advice"]
+                flipped = moved & (found["advice"] != "undecided") & (right["advice"] != "undecided")
+                counts[f"{title}, {given} a previous run"].update(
+                    all=len(found), moved=moved.sum(), flipped=flipped.sum()
+                )
+    for title, each in counts.items():
+        print(
+            f"{title}: the advice differs in {each['moved']} of {each['all']}, and is the opposite in {each['flipped']}"
+        )
+
+
+def vintages(options):
+    """The largest revision of each real release, in standard deviations of the changes."""
+    for file in sorted(Path(options.folder).glob("vintages-*.csv")) if options.folder else ():
+        table = pd.read_csv(file, index_col=0, parse_dates=True)
+        period = 12 // (table.index[1].month - table.index[0].month)
+        settings = Settings(kind="adjusted" if "adjusted" in file.name else "raw")
+        earlier, sizes, queued = None, [], []
+        for name in table:
+            series = Series(name, table[name].to_numpy(), Calendar(period, table.index[0].year)).trimmed()
+            found = release.examine(series, settings, earlier)
+            sizes += [abs(each["new"] - each["old"]) / each["scale"] for each in found.revisions] or [0] * bool(earlier)
+            old = earlier.findings if earlier else ()
+            queued += [f"{name} {each.code}" for each in found.findings if not any(map(each.continues, old))]
+            dates = tuple(map(series.calendar.label, range(len(series.values))))
+            earlier = Earlier("", findings=found.findings, values=Values(dates, series.values, series.values))
+        middle, most = np.quantile(sizes, [0.5, 1])
+        print(f"{file.name}, {len(sizes)} releases: median {middle:.2f}, largest {most:.1f}; new entries {queued}")
+
+
+def speed(options):
+    """The four checks' time, against the rest of a run without pages."""
+    spent, examine = [0.0], release.examine
+
+    def timed(*arguments):
+        start = time.process_time()
+        found = examine(*arguments)
+        spent[0] += time.process_time() - start
+        return found
+
+    def processor_time():
+        return sum(os.times()[:4])
+
+    raw, adjusted = data.raw_prices().iloc[:, :: options.every], data.adjusted_prices()
+    for title, first in (("ten years", -120), ("whole histories", 0)):
+        frame = raw.iloc[first:].dropna(axis=1, how="all")
+        for given, table in (("raw alone", None), ("in pairs", adjusted)):
+            previous = seasdiag.diagnose_many(frame.iloc[:-1].dropna(axis=1, how="all"), adjusted=table)
+            with mock.patch.object(release, "examine", timed):
+                spent[0], start = 0.0, processor_time()
+                seasdiag.diagnose_many(frame, adjusted=table, previous=previous)
+            rest = processor_time() - start - spent[0]
+            print(
+                f"{title}, {given}: {1000 * spent[0] / frame.shape[1]:.1f} ms a series, which adds {spent[0] / rest:.1%}"
+            )
+
+
 def main():
-    parts = {each.__name__: each for each in (clean, faults)}
+    parts = {each.__name__: each for each in (clean, faults, advice, vintages, speed)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", default=parts)
     parser.add_argument("--folder")
