@@ -108,7 +108,8 @@ def clean(options):
         size = raw.shape[1]
         print(
             f"{source}, {size} pairs: {np.mean(counts) / size:.2%} gain an entry a month "
-            f"({own / MONTHS / size:.2%} from the four checks; the worst month {max(counts) / size:.1%}); the first run queued {standing}",
+            f"({own / MONTHS / size:.2%} from the four checks; the worst month {max(counts) / size:.1%}); "
+            f"the first run queued {standing}",
             dict(kinds),
             flush=True,
         )
@@ -177,7 +178,7 @@ def advice(options):
                 )
     for title, each in counts.items():
         print(
-            f"{title}: the advice differs in {each['moved']} of {each['all']}, and is the opposite in {each['flipped']}"
+            f"{title}: advice differs in {each['moved']} of {each['all']}, the opposite in {each['flipped']}"
         )
 
 
@@ -223,7 +224,7 @@ def speed(options):
                 seasdiag.diagnose_many(frame, adjusted=table, previous=previous)
             rest = processor_time() - start - spent[0]
             print(
-                f"{title}, {given}: {1000 * spent[0] / frame.shape[1]:.1f} ms a series, which adds {spent[0] / rest:.1%}"
+                f"{title}, {given}: {1000 * spent[0] / frame.shape[1]:.1f} ms a series adds {spent[0] / rest:.1%}"
             )
 
 

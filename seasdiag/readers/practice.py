@@ -41,6 +41,7 @@ def with_adjusted(series: Series, published: Series | Unreadable, label: str, ta
     common = np.flatnonzero(np.isfinite(values) & np.isfinite(raw))
     if len(common) < period:
         raise InputError(f"it shares {len(common)} dates with the raw series, and a year is needed")
+    series = replace(series, adjusted_end=published.calendar.label(int(np.flatnonzero(np.isfinite(source))[-1])))
     notes = list(series.notes)
     if published.name != series.name:
         notes.append(f"paired with {published.name!r} in {label}")

@@ -159,18 +159,18 @@ def recurring_changes(changes: Changes, period: int, floor: float) -> tuple[floa
     times : ndarray
         Their positions in the last year.
     scale : float
-        The unit: the robust standard deviation of the changes before the last two years.
+        The unit: the robust standard deviation of the earlier changes, or of what did not recur if that is more.
     """
     end = changes.times[-1] + 1
     before = changes.errors[changes.times < end - 2 * period]
     if len(before) < 2 * max(period, 4):
         return 0.0, changes.times[:0], changes.scale
-    scale = max(robust_scale(before), floor)
     errors = np.zeros(end)
-    errors[changes.times] = changes.errors / scale
+    errors[changes.times] = changes.errors
     years = errors[-2 * period :].reshape(2, period)
     years = years - np.array([[median(years[0])], [median(years[1])]])  # faster growth is no seasonality
-    sizes = np.abs(years).min(axis=0) * (years[0] * years[1] > 0)
+    scale = max(robust_scale(before), robust_scale(years[1] - years[0]) / np.sqrt(2), floor)
+    sizes = np.abs(years).min(axis=0) * (years[0] * years[1] > 0) / scale
     large = np.flatnonzero(sizes > 3.5)
     return float((sizes[large] ** 2).sum()), end - period + large, scale
 
