@@ -177,9 +177,7 @@ def advice(options):
                     all=len(found), moved=moved.sum(), flipped=flipped.sum()
                 )
     for title, each in counts.items():
-        print(
-            f"{title}: advice differs in {each['moved']} of {each['all']}, the opposite in {each['flipped']}"
-        )
+        print(f"{title}: advice differs in {each['moved']} of {each['all']}, the opposite in {each['flipped']}")
 
 
 def vintages(options):
@@ -223,9 +221,7 @@ def speed(options):
                 spent[0], start = 0.0, processor_time()
                 seasdiag.diagnose_many(frame, adjusted=table, previous=previous)
             rest = processor_time() - start - spent[0]
-            print(
-                f"{title}, {given}: {1000 * spent[0] / frame.shape[1]:.1f} ms a series adds {spent[0] / rest:.1%}"
-            )
+            print(f"{title}, {given}: {1000 * spent[0] / frame.shape[1]:.1f} ms a series adds {spent[0] / rest:.1%}")
 
 
 def main():

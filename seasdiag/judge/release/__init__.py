@@ -84,10 +84,10 @@ def examine(series: Series, settings: Settings, earlier: Earlier | None = None, 
     ('unusual_latest', 'change of unit', ('2024-12',))
     """
     now = measure(series, settings)
-    if not now.levels:
-        kept = [replace(each, carried=True) for each in (earlier.findings if earlier else ()) if each.code in CODES]
-        return Release(tuple(kept), skipped=dict.fromkeys(CODES, "the values of the series itself are not known"))
     past = Past.of(earlier, now)
+    if not now.levels:
+        kept = [replace(each, carried=True) for each in past.findings if each.code in CODES]
+        return Release(tuple(kept), skipped=dict.fromkeys(CODES, "the values of the series itself are not known"))
     cut_short = bool((settings.span or "").partition(":")[2].strip())
     past = replace(past, later=()) if cut_short else past
 

@@ -29,15 +29,16 @@ class Past:
 
     @classmethod
     def of(cls, earlier: Earlier | None, now: Measured) -> Past:
-        if earlier is None or earlier.values is None:
-            return cls(earlier.findings if earlier else ())
+        findings = (*earlier.findings, *earlier.untested) if earlier else ()
+        if earlier is None or earlier.values is None or not now.levels:
+            return cls(findings)
         dates = earlier.values.dates
         index = _places(dates, now.dates)
         given = {RAW: earlier.values.raw, ADJUSTED: earlier.values.adjusted}
         levels = {name: np.append(old, np.nan)[index] for name, old in given.items() if old is not None}
         levels = {name: old for name, old in levels.items() if name in now.levels and np.isfinite(old).any()}
         units = {name: unit for name, old in levels.items() if (unit := _new_unit(old, now.levels[name])) != 1}
-        return cls(earlier.findings, levels, units, dates[index[-1] + 1 :] if len(index) and index[-1] >= 0 else ())
+        return cls(findings, levels, units, dates[index[-1] + 1 :] if len(index) and index[-1] >= 0 else ())
 
     def of_code(self, code: str) -> list[Finding]:
         return [each for each in self.findings if each.code == code]
