@@ -83,6 +83,8 @@ def test_an_unusual_value_is_given_with_its_range_and_stays_open_for_years():
     )
     assert low < raw[113] / 1.2 < high < raw[113]
     assert Run(raw[:115], None, run).identities == run.identities
+    assert run.release.doubts_latest
+    assert not Run(raw[:117], None, run).release.doubts_latest
     assert finding in Run(raw, None, run).findings
     assert Run(pair(115)[0], None, Run(raw[:115], None, run)).kinds == []
 

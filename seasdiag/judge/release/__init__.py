@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from seasdiag.checks.release import ADJUSTED, RAW, Measured, Track, measure
+from seasdiag.checks.release import ADJUSTED, HELD_OUT, RAW, Measured, Track, measure
 from seasdiag.judge.finding import Finding
 from seasdiag.judge.release import behind, latest, mismatch, revisions, words
 from seasdiag.judge.release.behind import Lag, lags
@@ -49,6 +49,8 @@ class Release:
     """For the raw and the adjusted series."""
     expected_factors: FloatArray | None = None
     """Those that the raw series' own pattern gives, for the last two years of the series."""
+    doubts_latest: bool = False
+    """One of the last three values is unusual, so that no advice should turn on it yet."""
 
     def record(self) -> dict[str, Any]:
         """Without the findings, which are stored with the queue's."""
@@ -117,6 +119,7 @@ def examine(series: Series, settings: Settings, earlier: Earlier | None = None, 
         any(track.in_logs for track in now.tracks.values()),
         {name: _range(track, years) for name, track in now.tracks.items()},
         now.pair.expected[-years:] if now.pair else None,
+        any(each.where[0] in now.dates[-HELD_OUT:] for each in unusual),
     )
 
 
