@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint sample
+.PHONY: demo test lint docs sample
 
 demo: $(VENV)/.product
 	$(BIN)/seasdiag run fixtures/series --adjusted fixtures/prices-adjusted.csv -o reports/demo
@@ -16,6 +16,9 @@ lint: $(VENV)/.tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: $(VENV)/.tools
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/manual
 
 sample: $(VENV)/.product
 	$(BIN)/seasdiag run fixtures/series/quarterly.csv -o reports/sample

@@ -1,7 +1,7 @@
 """Every setting, declared once: its name, its type and what it means.
 
-Python's typed keywords, the command line's options, the keys of settings files, the checks of their values, the
-docstrings and the manual's tables all follow from these declarations.
+Python's typed keywords, the command line's options, the keys of settings files, the checks of their values and
+the docstrings all follow from these declarations.
 """
 
 import functools
