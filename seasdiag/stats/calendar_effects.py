@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import functools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from dateutil.easter import easter
@@ -21,12 +21,29 @@ WEEKDAY, WORKING_DAY, HOLIDAY = "weekday", "working day", "public holiday"
 
 @dataclass(frozen=True, eq=False)
 class Regressors:
-    """Columns that enter a model together. Those that share a ``name`` are alternatives, of which at most one does."""
+    """Columns that enter a model together. Those that share a ``name`` are alternatives, of which at most one does.
+
+    Parameters
+    ----------
+    name : str
+        The effect, such as "Easter".
+    terms : tuple of str
+        A name for each column.
+    columns : ndarray
+        Times by terms.
+    required, holiday, group, x13 : optional
+        How the effect is chosen and centred, and X-13's name for it. Each is described below.
+
+    Examples
+    --------
+    >>> strike = Regressors.own("strike", np.array([0, 0, 1, 0]))
+    >>> strike.terms, strike.window(2).columns.tolist()
+    (('strike',), [[1.0], [0.0]])
+    """
 
     name: str
     terms: tuple[str, ...]
     columns: FloatArray
-    """Times by terms."""
     required: bool = False
     """Kept whether or not the data show an effect."""
     holiday: bool = False
@@ -35,6 +52,8 @@ class Regressors:
     """The effects of one group share one level when they are chosen. Otherwise each name has a level of its own."""
     x13: str = ""
     """X-13's name for the same columns, such as ``easter[8]``, if it has them built in."""
+    cut_from: tuple[FloatArray, int] | None = field(default=None, repr=False)
+    """For a window: the columns of the whole series, and the row of those at which it starts."""
 
     def __post_init__(self) -> None:
         columns = np.asarray(self.columns).view()
@@ -48,7 +67,16 @@ class Regressors:
 
     def window(self, start: int, stop: int | None = None) -> Regressors:
         """The rows from ``start`` up to, and not including, ``stop``."""
-        return replace(self, columns=self.columns[start:stop])
+        whole, before = self.cut_from or (self.columns, 0)
+        return replace(self, columns=self.columns[start:stop], cut_from=(whole, before + start))
+
+    def season_means(self, period: int) -> FloatArray:
+        """Each column's mean in each season, from that of the first row: over these rows, and over the whole series."""
+        means = []
+        for columns, start in ((self.columns, 0), self.cut_from or (self.columns, 0)):
+            members = (np.arange(len(columns)) - start) % period == np.arange(period)[:, None]
+            means.append(members @ columns / members.sum(axis=1, keepdims=True))
+        return np.array(means)
 
 
 @functools.lru_cache(maxsize=64)

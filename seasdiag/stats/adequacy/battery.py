@@ -16,6 +16,7 @@ from seasdiag.stats.adequacy.one_step import Errors, with_repeats_left_in
 from seasdiag.stats.adequacy.residual_effects import ResidualEffect, ResidualPattern
 from seasdiag.stats.base import FloatArray, HypothesisTest, as_series, harmonic_mean_pvalue
 from seasdiag.stats.calendar_effects import TRADING_DAYS, WEEK_DATES, WEEKDAYS, Regressors
+from seasdiag.stats.calibrated.effects import centrings
 from seasdiag.stats.calibrated.seasonal_regression import Fit
 from seasdiag.stats.calibrated.seasonality import CalibratedTest, calibrated_seasonality
 
@@ -135,8 +136,8 @@ def adjustment_adequacy(
     --------
     >>> values = np.random.default_rng(0).standard_normal(120).cumsum()
     >>> values[11::12] += 4
-    >>> adjustment_adequacy(values, 12).seasonal.pattern.at_fault
-    (11,)
+    >>> adjustment_adequacy(values, 12).seasonal.pattern.clearest
+    11
     """
     series = as_series(values, period, first_season)
     whole = whole or calibrated_seasonality(series, period, first_season=first_season, regressors=regressors)
@@ -228,7 +229,8 @@ class _Battery:
     def quarters(self) -> HypothesisTest:
         if self.period != 12:
             raise Untestable("only months are summed to quarters")
-        sums, _ = quarterly_sums(self.series - self.whole.calendar_part(), self.first_season, self.in_logs)
+        whole = replace(self.whole, fit=centrings(self.whole.fit)[-1]) if self.whole.fit else self.whole
+        sums, _ = quarterly_sums(self.series - whole.calendar_part(), self.first_season, self.in_logs)
         return calibrated_seasonality(sums, 4)
 
     def calendar(self, key: str) -> HypothesisTest:

@@ -13,10 +13,13 @@ from scipy.linalg import lapack
 
 from seasdiag.stats.base import SMALLEST_PVALUE, FloatArray
 from seasdiag.stats.calendar_effects import Regressors
-from seasdiag.stats.calibrated.seasonal_regression import Fit
+from seasdiag.stats.calibrated.seasonal_regression import Fit, harmonics
 
 LEVEL = 0.01
 """The chance that an effect is kept when there is none, shared among its alternatives and its group."""
+
+_MIXTURES = np.array([(tested, whole) for tested in range(21) for whole in range(21 - tested)]) / 20
+"""Weights of the means over the years tested and over the whole series. The long run has the rest."""
 
 
 @dataclass(frozen=True)
@@ -98,18 +101,24 @@ def select(fit: Fit, offered: Sequence[Regressors], *, with_outliers: bool = Fal
 
 
 def centrings(fit: Fit) -> list[Fit]:
-    """The fit, and the same with its holidays centred on the span, if it has any.
+    """The fit, and the same with its holidays centred so as to leave the weakest pattern, if that is another.
 
-    A holiday's mean in each season belongs to the pattern, and can be taken over the long run or over the span. X-13
-    offers both. The choice is only a convention, so a pattern has to be significant under each.
+    A holiday's mean in each season belongs to the pattern. It can be taken over the long run, as X-13 does by default,
+    over the years tested, or over the whole series, and an adjustment removes something in between. The choice is only
+    a convention, so a pattern has to be significant under every mixture of the three.
     """
     if not any(each.holiday for each in fit.effects):
         return [fit]
-    members = fit.problem.seasons == np.arange(fit.problem.period)[:, None]
-    averages = members / members.sum(axis=1, keepdims=True)
+    seasons, period, solution = fit.problem.seasons, fit.problem.period, fit.solution
+    means = [each.holiday * each.season_means(period) for each in fit.effects]
+    moves = np.concatenate(means, axis=2) @ solution.coefficients[fit.effect_columns] @ harmonics(period)
+    patterns = solution.coefficients[1 - period :] + _MIXTURES @ moves
+    wald = (patterns.T * np.linalg.solve(solution.covariance[1 - period :, 1 - period :], patterns.T)).sum(axis=0)
+    if not (weights := _MIXTURES[wald.argmin()]).any():
+        return [fit]
     centred = (
-        replace(each, columns=each.columns - (averages @ each.columns)[fit.problem.seasons]) if each.holiday else each
-        for each in fit.effects
+        replace(each, columns=each.columns - np.tensordot(weights, own, 1)[seasons])
+        for each, own in zip(fit.effects, means, strict=True)
     )
     return [fit, fit.refit(effects=tuple(centred))]
 
