@@ -9,11 +9,27 @@ from collections.abc import Iterator
 
 
 class InputError(ValueError):
-    """A file, an object or a setting cannot be used as given."""
+    """A file, an object or a setting cannot be used as given. The message names the cause.
+
+    Examples
+    --------
+    >>> import seasdiag
+    >>> seasdiag.Settings(alpha=2.0)
+    Traceback (most recent call last):
+    seasdiag.errors.InputError: alpha must be from 0.000001 to 0.5, got 2.0
+    """
 
 
 class Untestable(ValueError):
-    """The data are valid, but this test does not exist for them: too short, constant, singular."""
+    """The data are valid, but this test does not exist for them: too short, constant, singular.
+
+    Examples
+    --------
+    >>> from seasdiag import stats
+    >>> stats.calibrated_seasonality([1.0, 2.0, 3.0], 12)  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    seasdiag.errors.Untestable: too short: ...
+    """
 
 
 class X13Error(RuntimeError):

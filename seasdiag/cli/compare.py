@@ -21,7 +21,7 @@ def execute(config: Config) -> int:
     reading = read_inputs(keys)
     attached = attach(reading.series, settings, reading.options)
     said = [*(f"Not read: {problem}" for problem in reading.problems), *reading.warnings]
-    comparison = compare_series(attached.items, settings, groups, [*said, *attached.warnings, *passed])
+    comparison = compare_series(attached.items, settings, groups, [*said, *attached.warnings, *passed], config.series)
     comparison.details["inputs"] = hashes([*reading.files, *attached.files])
     comparison.write(folder)
     terminal.warn(comparison.details["notes"][len(said) :])

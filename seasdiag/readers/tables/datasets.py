@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import itertools
 import re
 import warnings
 from collections.abc import Callable
@@ -79,16 +80,17 @@ def _parquet(source: io.BytesIO, _: str | None) -> pd.DataFrame:
 def _stata(source: io.BytesIO, _: str | None) -> pd.DataFrame:
     """A code with a label is read as its label, unless two codes share one."""
     try:
-        return pd.read_stata(io.BytesIO(source.getvalue()))
+        frame = pd.read_stata(io.BytesIO(source.getvalue()))
     except ValueError:
-        return pd.read_stata(source, convert_categoricals=False)
+        frame = pd.read_stata(source, convert_categoricals=False)
+    return _with_dates(frame, [])
 
 
 def _sas(source: io.BytesIO, encoding: str | None) -> pd.DataFrame:
     reader: Any = pd.read_sas(source, format="sas7bdat", encoding=encoding or "infer", iterator=True)
     require_size(reader.row_count * reader.column_count)
     require_unpacked_size(reader.row_count * reader.row_length)
-    return _with_sas_dates(reader.read(), reader.column_formats)
+    return _with_dates(reader.read(), reader.column_formats)
 
 
 def _xport(source: io.BytesIO, encoding: str | None) -> pd.DataFrame:
@@ -96,15 +98,18 @@ def _xport(source: io.BytesIO, encoding: str | None) -> pd.DataFrame:
         raise InputError("the SAS transport file holds several data sets: write each to a file of its own")
     reader: Any = pd.read_sas(source, format="xport", encoding=encoding or "latin-1", iterator=True)
     frame = reader.read().replace(16.0**-65, 0.0)  # what pandas makes of a zero in IBM's format
-    return _with_sas_dates(frame, [field["nform"].decode("latin-1") for field in reader.fields])
+    return _with_dates(frame, [field["nform"].decode("latin-1") for field in reader.fields])
 
 
-def _with_sas_dates(frame: pd.DataFrame, formats: list[str]) -> pd.DataFrame:
-    """SAS counts days from 1960, and only a column's format says that it holds dates."""
-    for name, written in zip(frame.columns, formats, strict=False):
+def _with_dates(frame: pd.DataFrame, formats: list[str]) -> pd.DataFrame:
+    """SAS and Stata count days from 1960. A column holds such days if its format says so, or if it is called date."""
+    for name, written in itertools.zip_longest(frame.columns, formats[: frame.shape[1]], fillvalue=""):
+        if not pd.api.types.is_numeric_dtype(column := frame[name]):
+            continue
         bare = written.upper().rstrip("0123456789. ")
-        if pd.api.types.is_float_dtype(frame[name]) and (bare == "DATETIME" or _SAS_DATES.fullmatch(bare)):
-            frame[name] = pd.to_datetime(frame[name] // (86_400 if bare == "DATETIME" else 1), unit="D", origin="1960")
+        unformatted = name.lower() == "date" and 9_999 < column.max() < 99_999 and column.mod(10).max() > 4  # not 20104
+        if bare == "DATETIME" or _SAS_DATES.fullmatch(bare) or unformatted:
+            frame[name] = pd.to_datetime(column // (86_400 if bare == "DATETIME" else 1), unit="D", origin="1960")
     return frame
 
 

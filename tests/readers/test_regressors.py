@@ -1,0 +1,63 @@
+"""Regressors that are given by day, or as a list of holidays."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import noise
+
+from seasdiag import InputError, ReadOptions, Settings
+from seasdiag.readers.attachments import attach
+from seasdiag.readers.objects import many_from_object
+
+CASES = Path(__file__).parents[1] / "cases/tables"
+DAILY = pd.read_csv(CASES / "daily-calendar.csv", index_col=0, parse_dates=True)
+OUTPUT = pd.read_csv(CASES / "daily-calendar-series.csv", index_col=0)["Output"]
+FEASTS = pd.to_datetime(["2014-01-31", "2015-02-19", "2016-02-08", "2017-01-28"])
+
+
+def attached(series, given, **options):
+    settings, objects = (
+        (Settings(regressors=given), {}) if isinstance(given, Path) else (Settings(), {"regressors": given})
+    )
+    options = ReadOptions(**options)
+    return attach(many_from_object(series, options), settings, options, **objects).items[0]
+
+
+@pytest.mark.parametrize("options", [{}, {"period": 12}])
+def test_days_are_summed_to_months(options):
+    ((name, values),) = attached(OUTPUT, CASES / "daily-calendar.csv", **options).regressors
+    assert name == "is_workday" and values.tolist() == DAILY["is_workday"].resample("MS").sum().tolist()
+
+
+def test_days_are_summed_to_quarters_and_weeks():
+    quarters = attached(noise(0, 20, "2014Q2", "Q"), DAILY).regressors[0][1]
+    assert quarters.tolist() == DAILY["is_workday"].resample("QS").sum()[1:21].tolist()
+    weekly = attached(pd.Series(np.arange(200.0), pd.date_range("2014-02-01", periods=200, freq="7D")), DAILY)
+    starts, _ = weekly.calendar.days(len(weekly.values))
+    sums = [DAILY["is_workday"][day : day + 6].sum() for day in starts.astype("datetime64[D]")]
+    assert weekly.regressors[0][1].tolist() == sums
+
+
+def test_a_month_that_lacks_a_day_is_not_summed():
+    assert "no value for 2016-03:" in attached(OUTPUT, DAILY.drop(pd.Timestamp("2016-03-09"))).message
+    assert "no value for 2020-12:" in attached(OUTPUT, DAILY[:-1]).message
+
+
+@pytest.mark.parametrize("form", ["{:%Y-%m-%d}", "{:%Y%m%d}", "{:%d.%m.%Y};New Year", "New Year,{:%d %b %Y}", None])
+@pytest.mark.parametrize("header", ["", "Holidays\n"])
+def test_a_list_of_holidays_is_counted_and_centred_on_each_season(tmp_path, form, header):
+    (path := tmp_path / "feasts.txt").write_text(header + "\n".join(map((form or "").format, FEASTS)))
+    ((_, values),) = attached(OUTPUT[:48], path if form else FEASTS).regressors
+    expected = np.zeros((4, 12))
+    expected[:, :2] = [[0.5, -0.5], [-0.5, 0.5], [-0.5, 0.5], [0.5, -0.5]]
+    np.testing.assert_allclose(values, expected.ravel())
+
+
+def test_a_year_that_a_list_lacks_is_not_a_year_without_holidays(tmp_path):
+    assert "36 dates from 2018-01 to 2020-12" in attached(OUTPUT, FEASTS).message
+    assert "12 dates from 2015-01 to 2015-12" in attached(OUTPUT[:48], FEASTS.delete(1)).message
+    (path := tmp_path / "feasts.txt").write_text("date\n2014-01-31\n2015-02-19\n2016-02\n2017-01-28\n")
+    with pytest.raises(InputError, match=r"feasts.txt: row 4.*'2016-02' is not a day"):
+        attached(OUTPUT, path)
