@@ -85,8 +85,7 @@ def previous_run(folder: Path) -> Previous:
     if not located(folder, "summary.csv").exists() and (folder / KEPT_SUMMARY).exists():
         log.warning("the last run in %s did not finish, so the one before it is the previous run", folder)
         rows = _rows(folder / KEPT_SUMMARY)
-        names = [row["series"] for row in rows]
-        return Previous.of(names, lambda index: _from_0_1_0(rows[index], "0.1.0"), {}, None, {}, "0.1.0")
+        return Previous.of(rows, lambda index: _from_0_1_0(rows[index], "0.1.0"), {}, None, {}, "0.1.0")
     run = _record(located(folder, "run.json"))
     rows = _rows(path := located(folder, "summary.csv", run))
     expected = run.get("counts", {}).get("series")
@@ -104,8 +103,7 @@ def previous_run(folder: Path) -> Previous:
     with _understood(path := located(folder, ABSENT, run)):
         stored = _record(path)["series"] if run.get("absent") else {}
         absent = {name: Earlier.of(stored[name]) for name in run.get("absent", ())}
-    names = [row["series"] for row in rows]
-    return Previous.of(names, fetch, absent, run.get("settings"), run.get("overrides", {}), version)
+    return Previous.of(rows, fetch, absent, run.get("settings"), run.get("overrides", {}), version)
 
 
 def _earlier(record: dict[str, Any], version: str) -> Earlier:

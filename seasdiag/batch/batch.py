@@ -18,6 +18,7 @@ from seasdiag.batch.output import Output
 from seasdiag.batch.previous import Previous
 from seasdiag.diagnosis.steps import Task, diagnose_all, failed
 from seasdiag.errors import InputError
+from seasdiag.judge import release
 from seasdiag.readers.names import distinct, respelled
 from seasdiag.report import files
 from seasdiag.report.columns import COLUMNS
@@ -62,19 +63,21 @@ class Batch(Diagnoses):
         names = dict.fromkeys(item.name for item in items)
         namesakes = Namesakes(items)
         placed, withheld, warnings = namesakes.placed(respelled(overrides or {}, names))
-        if previous:
-            series = namesakes.remembered(respelled(previous.series, names))
-            previous = replace(previous, series=series, overrides=respelled(previous.overrides, names))
+        previous = previous and namesakes.followed(previous)
         batch = cls(settings, placed, previous=previous, withheld=withheld, samples=namesakes.samples())
         own = {name: override(settings, name, dict(keys)) for name, keys in placed.items()}
         batch.warnings += unmatched(own, names) + warnings
         earlier = previous.series if previous else {}
         batch.absent = {name: fetch() for name, fetch in earlier.items() if name not in names}
         batch.gone = [name for name in batch.absent if previous and name not in previous.absent]
+        ends = previous.ends if previous else {}
+        lags = release.lags(items, ends)
 
         def task(index: int) -> Task:
             name = items[index].name
-            return Task(items[index], own.get(name, settings), earlier[name]() if name in earlier else None)
+            return Task(
+                items[index], own.get(name, settings), earlier[name]() if name in earlier else None, lags[index]
+            )
 
         def lost(index: int, error: BaseException) -> Entry:
             killed = isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker"
@@ -90,6 +93,9 @@ class Batch(Diagnoses):
             progress("Testing", 0, len(items))
         sizes = [len(item.values) if isinstance(item, Series) else 0 for item in items]
         batch._keep(len(items), reported(engine.spread(_entries, len(items), task, lost, executor, sizes)))
+        compared = [(row["end"], ends[row["series"]]) for row in batch.rows if row["end"] and row["series"] in ends]
+        if compared and all(now <= before for now, before in compared):
+            batch.warnings.append("no series has a value beyond those of the previous run")
         tested = [row for row in batch.rows if row["p_seasonal"] is not None]
         for row, q in zip(tested, _false_discovery_rates([row["p_seasonal"] for row in tested]), strict=True):
             row["q_seasonal"] = q

@@ -95,9 +95,8 @@ class Diagnoses:
 
     def as_previous(self) -> Previous:
         """What a later run needs of this one."""
-        names = [row["series"] for row in self.rows]
         settings = vars(self.settings)
-        return Previous.of(names, lambda index: self[index].remembered(), self.absent, settings, self.overrides)
+        return Previous.of(self.rows, lambda index: self[index].remembered(), self.absent, settings, self.overrides)
 
     def packed(self, index: int) -> tuple[bytes, dict[str, Any]]:
         """A diagnosis as :func:`unpack` takes it."""

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from seasdiag.judge.standing import Earlier
+from seasdiag.batch.previous import Previous
+from seasdiag.readers.names import respelled
 from seasdiag.series import FloatArray, Series, Unreadable
 from seasdiag.settings import DECISION_KEYS
 
@@ -23,6 +25,7 @@ Keys = Mapping[str, Any]
 
 class Namesakes:
     def __init__(self, items: Sequence[Series | Unreadable]) -> None:
+        self._names = [item.name for item in items]
         self._groups: dict[str, list[Series]] = {}
         for item in items:
             if isinstance(item, Series):
@@ -58,8 +61,9 @@ class Namesakes:
         ]
         return placed, withheld, warnings
 
-    def remembered(self, earlier: Mapping[str, Callable[[], Earlier]]) -> dict[str, Callable[[], Earlier]]:
-        """The previous run's series under the names that they have now."""
+    def followed(self, previous: Previous) -> Previous:
+        """The previous run, with its series under the names that they have now."""
+        earlier = respelled(previous.series, self._names)
         stems = Counter(map(_stem, earlier))
         moves: dict[str, str] = {}
         for name, fetch in earlier.items():
@@ -72,7 +76,12 @@ class Namesakes:
         for name in [name for name in earlier if name in taken and name not in moves]:
             moves[name] = next(each for each in vacated if _stem(each) == _stem(name))
             vacated.remove(moves[name])
-        return {moves.get(name, name): fetch for name, fetch in earlier.items()}
+        return replace(
+            previous,
+            series={moves.get(name, name): fetch for name, fetch in earlier.items()},
+            ends={moves.get(name, name): end for name, end in respelled(previous.ends, self._names).items()},
+            overrides=respelled(previous.overrides, self._names),
+        )
 
     def _owner(self, name: str, sample: Sample) -> str | None:
         """The series of this name whose values are near the sample, and twice as near as any other's."""

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from seasdiag.judge.standing import Earlier
@@ -29,21 +29,25 @@ class Previous:
     absent: Collection[str] = ()
     """The series that the run only remembered."""
     version: str = __version__
+    ends: Mapping[str, str] = field(default_factory=dict)
+    """The last date of each series when it was last tested."""
 
     @classmethod
     def of(
         cls,
-        names: Collection[str],
+        rows: Sequence[Mapping[str, Any]],
         fetch: Callable[[int], Earlier],
         absent: Mapping[str, Earlier],
         settings: Mapping[str, Any] | None,
         overrides: Mapping[str, Mapping[str, Any]],
         version: str = __version__,
     ) -> Previous:
-        """``fetch`` takes a position in ``names``."""
-        series = {name: functools.partial(fetch, index) for index, name in enumerate(names)}
+        """From the lines of a summary, with None in the empty cells. ``fetch`` takes a position among them."""
+        series = {row["series"]: functools.partial(fetch, index) for index, row in enumerate(rows)}
         series |= {name: functools.partial(absent.__getitem__, name) for name in absent}
-        return cls(series, settings, overrides, set(absent), version)
+        ends = {row["series"]: row["end"] for row in rows if row["status"] == "ok" and row.get("end")}
+        ends |= {name: known.dates[-1] for name in series.keys() - ends.keys() if (known := series[name]().values)}
+        return cls(series, settings, overrides, set(absent), version, ends)
 
     def differences(self, settings: Mapping[str, Any], overrides: Mapping[str, Mapping[str, Any]]) -> list[str]:
         """In words, the version and each setting that could change a result and is not what it was."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import Any, cast
 
 from seasdiag.judge.advice import ADJUST, UNDECIDED, Advice
 from seasdiag.judge.finding import Finding
@@ -62,6 +63,18 @@ def _follows_a_person(result: Result, advice: Advice, earlier: Earlier, before: 
     return advice.standing.source == "practice" and (
         before == UNDECIDED or earlier.practice not in (None, result.practice)
     )
+
+
+def held_back(advice: Advice, settings: Settings, practice: str | None, earlier: Earlier) -> Advice:
+    """While one of the latest values is in doubt, only a person changes the advice, and no new break is believed."""
+    had_break = any(each.code == "seasonal_break" for each in earlier.findings)
+    advice = replace(advice, seasonal_break=advice.seasonal_break and had_break)
+    acted = digest(settings) != earlier.decision or practice not in (None, earlier.practice)
+    if acted or not earlier.advice or earlier.advice == advice.choice:
+        return advice
+    reason = "A new value is unusual, so the earlier advice stands until that value is corrected or more have come."
+    against = bool(advice.standing and advice.standing.choice != earlier.advice)
+    return replace(advice, choice=cast(Any, earlier.advice), reason=reason, contradicts_standing=against, clear=against)
 
 
 def digest(settings: Settings) -> str:

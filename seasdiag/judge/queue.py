@@ -52,9 +52,10 @@ RELEASE = ("not_updated", "adjustment_mismatch", "unusual_latest", "revised")
 _RESIDUAL = {"residual_seasonality", "residual_calendar"}
 
 
-def queued(result: R, earlier: Earlier | None, of_release: Iterable[Finding] = ()) -> R:
+def queued(result: R, earlier: Earlier | None) -> R:
     """With its findings and their states, its queue codes, and what the next run must remember."""
     tested, known = result.status == "ok", earlier or Earlier(result.status, "")
+    of_release = result.release.findings if result.release else ()
     found = [*faults(result, earlier), *of_release, *decisions.questions(result, earlier)]
     if not tested:
         found = [each for each in found if not any(map(each.continues, known.findings))]

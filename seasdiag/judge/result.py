@@ -10,6 +10,7 @@ from seasdiag.checks.calibrated import CALIBRATED
 from seasdiag.checks.findings import Findings
 from seasdiag.judge.advice import Advice
 from seasdiag.judge.finding import Finding
+from seasdiag.judge.release import Release
 from seasdiag.judge.remedy import Remedy
 from seasdiag.judge.standing import Earlier, Values
 from seasdiag.series import Doubt, FloatArray, Series
@@ -46,6 +47,8 @@ class Result:
     """The version of seasdiag that made the previous result."""
     memory: Earlier | None = None
     """What the next run must remember. It holds values only if this run could not test the series."""
+    release: Release | None = None
+    """What the checks of this period's figures found."""
     remedy: Remedy | None = None
     """What the trials of ``--remedies`` found."""
 

@@ -17,6 +17,7 @@ from seasdiag.report.wording import listed, number, p_is, percent, pvalue, sente
 from seasdiag.series import Series
 from seasdiag.stats.adequacy.battery import SEASONAL_SHARES, CalendarFinding
 from seasdiag.stats.adequacy.residual_effects import ResidualEffect, ResidualPattern
+from seasdiag.stats.calendar_effects import WEEKDAYS
 
 LOOKED_FOR = {
     "fixed": "a fixed pattern",
@@ -120,6 +121,23 @@ def residual_chart(result: Result) -> Chart | None:
     caption = f"The effect on {what} since {_since(series, answer, pattern)}, with 95% intervals."
     unit = "Percent" if answer.in_logs else "Units of the series"
     return Chart("Pattern left in the adjusted series", caption, marks, span, ticks, y_label=unit)
+
+
+def calendar_chart(result: Result) -> Chart | None:
+    """The effect that is left for each day of the week, where the test has one for each."""
+    answer = result.findings[ADEQUACY]
+    if not (answer and answer.calendar_left and (fault := answer.calendar)):
+        return None
+    if len(parts := [part for part in fault.parts if part.name in WEEKDAYS]) < 2:
+        return None
+    span, ticks = season_axis([part.name[:3] for part in parts])
+    effects, margins = np.array([(part.effect, part.margin) for part in parts]).T * (100 if answer.in_logs else 1)
+    marks = [level(span, 0), Mark("intervals", np.arange(len(parts)), effects, BLUE, "", margins)]
+    if named := [at for at, part in enumerate(parts) if part.name in fault.at_fault]:
+        marks.append(Mark("intervals", named, effects[named], ORANGE, "At fault", margins[named]))
+    unit = "Percent" if answer.in_logs else "Units of the series"
+    caption = "The effect of each day of the week, with 95% intervals."
+    return Chart("Trading-day effect that is left", caption, marks, span, ticks, y_label=unit)
 
 
 def _shows_seasonality(result: Result, answer: Answer) -> bool:

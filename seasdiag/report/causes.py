@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from seasdiag.judge.queue import RELEASE
+from seasdiag.report import release
 from seasdiag.report.findings import Why
 from seasdiag.report.listing import Line, queue_of
 from seasdiag.report.wording import listed
@@ -29,7 +30,10 @@ class Cause:
 
     @property
     def text(self) -> str:
-        return f"They share this finding{f' for {self.where}' * bool(self.where)}."
+        finding, count = self.members[0][1].finding, len(self.members)
+        if finding.code in RELEASE:
+            return release.shared(finding, count)
+        return f"The office has {finding.what} adjusting {count:,} series."
 
 
 def shared_causes(lines: Sequence[Line]) -> list[Cause]:

@@ -16,6 +16,7 @@ from seasdiag.report import (
     findings,
     judges,
     questions,
+    release,
     series_charts,
     spectrum,
     svg,
@@ -30,7 +31,8 @@ def render(template: str, **values: Any) -> str:
 
 def series_page(result: Result, links: dict[str, tuple[str, str]] | None = None) -> str:
     """``links`` holds the address and the name of the "index", "previous" and "next" pages."""
-    return render("series.html", r=result, charts=series_charts.charts(result), links=links or {})
+    charts, leading = series_charts.charts(result), series_charts.leading_charts(result)
+    return render("series.html", r=result, charts=charts, leading=leading, links=links or {})
 
 
 def framed(page: str) -> str:
@@ -50,5 +52,7 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters |= {"number": wording.number, "pvalue": wording.pvalue, "svg": svg.render}
     environment.globals.update(adequacy=adequacy, answer=answer, judges=judges, questions=questions, spectrum=spectrum)
-    environment.globals.update(allowances=allowances.allowances, findings=findings, words=wording, version=__version__)
+    environment.globals.update(
+        allowances=allowances.allowances, findings=findings, release=release, words=wording, version=__version__
+    )
     return environment

@@ -34,6 +34,7 @@ def whole(result: Result) -> dict[str, Any]:
         "previous_version": result.previous_version,
         "doubts": [vars(doubt) for doubt in result.doubts],
     }
+    details["release"] = result.release and result.release.record()
     details["memory"] = result.memory and result.memory.record()
     if series := result.series:
         details["run"] = {

@@ -12,8 +12,9 @@ import numpy as np
 from seasdiag.checks.calibrated import CALIBRATED, F_THRESHOLD
 from seasdiag.checks.recent import HISTORY, RECENT
 from seasdiag.checks.x11_statistics import F_STABLE, RULE_OF_THUMB
+from seasdiag.judge.queue import RELEASE
 from seasdiag.judge.result import Result
-from seasdiag.report import adequacy, allowances, method_charts, spectrum
+from seasdiag.report import adequacy, allowances, method_charts, release, spectrum
 from seasdiag.report.chart import BLUE, GREY, INK, ORANGE, Band, Chart, Mark, Ticks, level, season_axis
 from seasdiag.report.wording import number, percent, unit
 from seasdiag.series import Calendar, Series
@@ -38,21 +39,43 @@ def charts(result: Result) -> dict[str, Chart]:
         "dynamics": method_charts.dynamics,
         "change": method_charts.change,
     }
-    return {name: chart for name, draw in drawers.items() if (chart := draw(result, series))}
+    return {name: chart for name, draw in drawers.items() if (chart := draw(result, series))} | release.charts(result)
+
+
+def leading_charts(result: Result) -> list[Chart]:
+    """Those that show the open faults in this period's figures."""
+    faults = [each for each in result.queue_findings if each.is_open and each.code in RELEASE and not each.carried]
+    return list({chart.title: chart for each in faults[::-1] for chart in release.charts_for(result, each)}.values())[
+        :4
+    ]
 
 
 def card_charts(result: Result) -> list[Chart]:
     """What an analyst needs for a decision, on one screen."""
     if (series := result.series) is None or not np.isfinite(series.values).any():
         return []
+    if of_faults := leading_charts(result) or _of_the_adjustment(result):
+        return [replace(chart, height=190) for chart in of_faults]
     recent = max(len(series.values) - CARD_YEARS * series.calendar.period, 0)
     found = [
         _series(result, series, 0 if result.doubts else recent, wide=result.status != "ok"),
         _recent_si(result, series, recent),
-        adequacy.residual_chart(result) or _pattern(result, series),
+        _pattern(result, series),
         _sizes(result, series),
     ]
     return [replace(chart, height=190) for chart in found if chart]
+
+
+def _of_the_adjustment(result: Result) -> list[Chart]:
+    if not {"residual_seasonality", "residual_calendar"} & set(result.queue):
+        return []
+    drawn = release.charts(result)
+    found = [
+        adequacy.residual_chart(result),
+        adequacy.calendar_chart(result),
+        *map(drawn.get, ("adjusted", "changes", "factors")),
+    ]
+    return [chart for chart in found if chart][:4]
 
 
 def effect_marks(pattern: dict[str, Any], colour: str, label: str = "", offset: float = 0) -> Mark:

@@ -59,7 +59,7 @@ def _queue(lines: Sequence[Line]) -> list[str]:
     causes = shared_causes(lines)
     own = list(own_findings(lines, causes).items())
     names = [lines[index].name for index, _ in own]
-    entries = [[f"{cause.title}. {cause.text}"] for cause in causes]
+    entries = [[cause.text] for cause in causes]
     for name, (_, found) in zip(names[:_MOST_ROWS], own, strict=False):
         what = found[0].text if found[0].code == "no_verdict" else "; ".join(titles(found))
         entries.append([f"{name:<{max(map(len, names[:_MOST_ROWS]))}}  {what}"])

@@ -11,6 +11,7 @@ import pytest
 from support import AIRLINE, FIXTURES, cli, save, summary
 
 import seasdiag
+from seasdiag.judge.decisions import held_back
 from seasdiag.readers.objects import from_object
 
 STORED = Path(__file__).parents[1] / "stored"
@@ -149,6 +150,15 @@ def test_accepted_suspect_values_stay_accepted_as_the_series_grows():
     coded = RAW.where(MONTHS != "2010-05", -9999)
     own = ruled(run(coded), "suspect_values")
     assert "suspect_values" in run(coded.where(MONTHS != "2015-02", -9999), own=own)[0].queue
+
+
+def test_one_bad_new_value_does_not_change_the_advice(weak):
+    first = run(weak[:-1])
+    for bad in (0.0, 1e5):
+        now = run(weak.where(weak.index != QUARTERS[-1], bad), first)[0]
+        assert now.advice.choice == first[0].advice.choice and "unusual_latest" in now.queue
+    held = held_back(replace(now.advice, choice="undecided"), now.settings, None, first[0].remembered())
+    assert held.choice == first[0].advice.choice and "A new value is unusual" in held.reason
 
 
 def test_a_decision_follows_its_series_when_namesakes_swap():

@@ -58,7 +58,7 @@ def test_a_decision_holds_until_the_evidence_changes():
 
 def test_a_decision_without_evidence_holds_until_the_verdict_changes():
     assert diagnose(SEASONAL, **NO).queue == ()
-    for before, queue in ((SEASONAL, ()), (WALK, ("against_decision",))):
+    for before, queue in ((SEASONAL, ()), (WALK, ("revised", "against_decision"))):
         previous = seasdiag.diagnose_many([before], detrend="difference", overrides={"x": NO})
         assert diagnose(SEASONAL, **NO, previous=previous).queue == queue
 
@@ -87,7 +87,7 @@ def test_the_queue_on_the_command_line(tmp_path):
     result = cli(*run, "--previous", out, "--fail-on", "queue,advice_changed,seasonal_break")
     assert result.exit_code == 1
     assert "queue: met by 2 series" in result.stderr and "advice_changed: met by 1 series" in result.stderr
-    assert [row["queue"] for row in summary(out)] == ["advice_changed", "", "no_verdict"]
+    assert [row["queue"] for row in summary(out)] == ["revised;advice_changed", "", "no_verdict"]
     assert sorted(path.stem for path in out.glob("series/*.html")) == ["became", "flat"]
 
 

@@ -230,6 +230,7 @@ def test_the_page_shows_warnings_series_gone_and_settings_that_differ(blank, tmp
         tmp_path
     )
     blank.goto((tmp_path / "index.html").as_uri())
-    warning, *others = blank.locator(".notice li").all_text_contents()
+    warning, stale, *others = blank.locator(".notice li").all_text_contents()
     assert "did you mean 'walk 000'?" in warning and warning in seasdiag.load(tmp_path).run["warnings"]
+    assert stale == "no series has a value beyond those of the previous run"
     assert others == [ODD, "alpha was 0.01 and is now 0.05", "walk 000: detrend was not set and is now stl"]
