@@ -150,7 +150,7 @@ def planted(fault, raw, adjusted, names):
     for name in names:
         column = raw.columns.get_loc(name)
         true, bad = adjusted[name].to_numpy(), bad_adjusted[:, column]
-        fault.plant(bad_raw[:, column], bad, adjusted.iloc[:, column - 1].to_numpy())
+        fault.plant(bad_raw[:, column], bad, np.array([each.iloc[:, column - 1] for each in (raw, adjusted)]))
         moved = np.nanmax(np.abs(np.diff(np.log(bad / true)[-97:]))) if fault.least else 0
         counted += [name] * bool(moved >= fault.least * release_faults.spread(true))
     return pd.DataFrame(bad_raw, raw.index, raw.columns), pd.DataFrame(bad_adjusted, raw.index, raw.columns), counted

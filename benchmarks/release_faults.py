@@ -9,7 +9,7 @@ import numpy as np
 class Fault(NamedTuple):
     title: str
     plant: Callable
-    """Takes the raw values, the adjusted ones and another series' adjusted ones."""
+    """Takes the raw values, the adjusted ones and another series' raw and adjusted ones as two rows."""
     causes: tuple[str, ...]
     """The findings that name it rightly, each as "code" or "code: what"."""
     least: float = 6
@@ -31,7 +31,7 @@ def times(factor, count, raw_too=True, adjusted_too=True):
 
 def jump(size):
     def plant(raw, adjusted, other):
-        sign = 1 if other[-1] > other[-2] else -1  # unrelated to the series' own change
+        sign = 1 if other[1, -1] > other[1, -2] else -1  # unrelated to the series' own change
         times(np.exp(sign * size * spread(adjusted) * (1 + 1e-9)), 1)(raw, adjusted, other)
 
     return plant
@@ -45,7 +45,7 @@ def factors(count, power=1.0, delay=0):
 
 
 def another(raw, adjusted, other):
-    adjusted[:] = other
+    adjusted[:] = other[1]
 
 
 def missing(count, raw_too=True, adjusted_too=True):
@@ -91,3 +91,25 @@ KNOWN = (
     Fault("The same from the raw series only", missing(3, adjusted_too=False), STALE, 0),
     Fault("The new month is missing from both series", missing(1), STALE, 0),
 )
+
+
+def copied_forward(raw, adjusted, _):
+    adjusted[-1] *= raw[-2] / raw[-1]
+    raw[-1] = raw[-2]
+
+
+def misdated(raw, adjusted, _):
+    for values in (raw, adjusted):
+        values[1:] = values[:-1].copy()
+
+
+def foreign_factors(raw, adjusted, other):
+    adjusted[-12:] = (raw * other[1] / other[0])[-12:]
+
+
+FURTHER = (
+    Fault("Last month's raw value is entered again", copied_forward, UNUSUAL, 8),
+    Fault("Every value of both series is dated a month late", misdated, ("revised",)),
+    Fault("The factors of the last year are another series'", foreign_factors, mismatch("factors out of line")),
+)
+"""These were thought up after the checks were finished."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -103,7 +103,7 @@ def charts(result: Result) -> dict[str, Chart]:
     """
     if not (drawing := _Drawing.of(result, result.release.findings if result.release else ())):
         return {}
-    return {name: chart for name, draw in _DRAWERS.items() if (chart := draw(drawing))}
+    return drawing.charts(_DRAWERS)
 
 
 def charts_for(result: Result, finding: Finding) -> list[Chart]:
@@ -126,7 +126,7 @@ def charts_for(result: Result, finding: Finding) -> list[Chart]:
     if finding.what in (mismatch.ANOTHER, mismatch.TOTALS):
         names = ("adjusted", "factors")
     drawing = _Drawing.of(result, [finding])
-    return [chart for name in names if (chart := _DRAWERS[name](drawing))] if drawing else []
+    return list(drawing.charts(names).values()) if drawing else []
 
 
 class _Drawing:
@@ -143,6 +143,11 @@ class _Drawing:
         if result.release is None or result.series is None or not (levels := levels_of(result.series, result.settings)):
             return None
         return cls(result.release, result.series.calendar, levels, list(findings))
+
+    def charts(self, names: Iterable[str]) -> dict[str, Chart]:
+        """Those that have a point to draw."""
+        drawn = {name: _DRAWERS[name](self) for name in names}
+        return {name: each for name, each in drawn.items() if each and any(np.isfinite(m.y).any() for m in each.marks)}
 
     def adjusted(self) -> Chart:
         marked = [self.places[date] for each in self.findings for date in _dates(each) if date in self.places]
@@ -232,7 +237,7 @@ class _Drawing:
         return Chart(title, "", marks, (start - 0.5, stop), self._ticks(start, stop), y_label=unit)
 
     def _shown(self, steps: FloatArray, in_logs: bool | None = None) -> FloatArray:
-        return 100 * np.expm1(steps) if (self.release.in_logs if in_logs is None else in_logs) else steps
+        return 100 * np.expm1(np.minimum(steps, 50)) if (self.release.in_logs if in_logs is None else in_logs) else steps
 
     def _ticks(self, start: int, stop: int) -> Ticks:
         """At most five dates, at the starts of years or half-years."""

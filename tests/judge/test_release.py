@@ -53,7 +53,7 @@ FAULTS = [each for each in KNOWN if not each.title.endswith(("12 months are left
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda each: each.title)
 def test_a_fault_is_named_once_stays_open_and_closes_when_it_is_corrected(fault):
     before, (raw, adjusted) = Run(*pair(113)), pair()
-    fault.plant(raw, adjusted, pair(name="Egg prices")[1])
+    fault.plant(raw, adjusted, np.array(pair(name="Egg prices")))
     if "1.5 times" in fault.title:  # in this series, that moves no change by six standard deviations
         adjusted = raw / (raw / adjusted) ** 1.5
     first = Run(raw, adjusted, before)

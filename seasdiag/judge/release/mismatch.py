@@ -66,8 +66,7 @@ def findings(now: Measured, past: Past, main: Finding | None, doubted: Sequence[
         return [each for each in earlier if each.what == STOPPED]
     totals = now.pair and _totals(now, now.pair, past, doubted)
     if main and totals and (totals.what == ANOTHER or main.basis["onset"] <= totals.basis["end"]):
-        size = max(main.size or 0, totals.size or 0)
-        main, totals = replace(totals, size=size) if (main.what, totals.what) == (UNEXPLAINED, ANOTHER) else main, None
+        main, totals = totals if (main.what, totals.what) == (UNEXPLAINED, ANOTHER) else main, None
     if main is None or main.what == UNEXPLAINED:
         main = _recurring(now, past) or main
     found = [each for each in (main, totals) if each]
