@@ -237,7 +237,9 @@ class _Drawing:
         return Chart(title, "", marks, (start - 0.5, stop), self._ticks(start, stop), y_label=unit)
 
     def _shown(self, steps: FloatArray, in_logs: bool | None = None) -> FloatArray:
-        return 100 * np.expm1(np.minimum(steps, 50)) if (self.release.in_logs if in_logs is None else in_logs) else steps
+        return (
+            100 * np.expm1(np.minimum(steps, 50)) if (self.release.in_logs if in_logs is None else in_logs) else steps
+        )
 
     def _ticks(self, start: int, stop: int) -> Ticks:
         """At most five dates, at the starts of years or half-years."""

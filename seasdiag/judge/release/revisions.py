@@ -14,7 +14,7 @@ from seasdiag.judge.release import words
 from seasdiag.judge.release.past import Past
 from seasdiag.series import FloatArray
 from seasdiag.stats.base import IntArray
-from seasdiag.stats.release.changes import history_length
+from seasdiag.stats.release.changes import history_length, robust_scale
 
 CODE = "revised"
 LIMIT = 5.0
@@ -113,10 +113,13 @@ def sentence(change: Mapping[str, Any], named: bool) -> str:
 def _scales(track: Track, times: IntArray, revisions: FloatArray) -> FloatArray:
     """The standard deviation that each revision is measured in.
 
-    It is that of the eight years around the change, and never less than that of the last eight. A change that was
-    extreme and stays so may be revised by half its size.
+    It is that of the last eight years' changes, before the revision or after it, whichever is less. For an older
+    change it is at least that of the years around it. A change that stays extreme may be revised by half its size.
     """
-    scales = np.full(len(times), track.changes.scale)
+    revised = np.zeros(len(track.levels))
+    revised[times] = revisions
+    before = robust_scale(track.changes.errors - revised[track.start + track.changes.times])
+    scales = np.full(len(times), max(min(before, track.changes.scale), track.floor))
     length = history_length(track.period)
     for index in np.flatnonzero(np.abs(revisions) > STILL * LIMIT * scales)[::-1]:
         local: Track | None = track
@@ -126,7 +129,7 @@ def _scales(track: Track, times: IntArray, revisions: FloatArray) -> FloatArray:
         if local:
             errors = local.changes.errors[local.start + local.changes.times == time]
             extreme = min(abs(errors[0]), abs(errors[0] - revisions[index])) if len(errors) else 0.0
-            scales[index] = max(scales[index], local.changes.scale, extreme / 2 / LIMIT)
+            scales[index] = max(scales[index], 0 if local is track else local.changes.scale, extreme / 2 / LIMIT)
     return scales
 
 
