@@ -15,8 +15,8 @@ RECURRING = 32.0
 """The same for large changes that recur a year later: two of four standard deviations score so much."""
 MULTIPLES = (-1.0, 0.0, 0.25, 0.5, 0.7, 1.3, 1.5, 2.0, 3.0)
 """The multiples of the right factors that are tried as the cause of a stray stretch."""
-EXPLAINED = 0.88
-"""A cause is named if it explains this share of the factors' squared errors, or half and all but the noise."""
+EXPLAINED = 0.65
+"""A cause is named if it explains this share of the factors' squared errors."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,9 +137,12 @@ def likely_cause(pair: Pair, stretch: Stretch, period: int) -> Cause | None:
         gains = np.cumsum((plain[:stop] - errors)[:, ::-1], axis=1)[:, ::-1] + errors - entering[:, :stop]
         slip, start = np.unravel_index(gains[:, :starts].argmax(), (len(slips), starts))
         before = plain[min(start, stretch.start) : stop]
-        least_gain = min(EXPLAINED * before.sum(), before.sum() - len(before) * 2 * pair.scale**2)
-        if gains[slip, start] > max(best, least_gain, before.sum() / 2):
-            best, found = gains[slip, start], Cause(*slips[slip], int(pair.times[start + 1]))
+        multiple, delay = slips[slip]
+        needed = EXPLAINED * before.sum()
+        if abs(delay) > 1 or 0 <= multiple < 1:  # any other series' factors resemble one of these
+            needed = max(needed, min(0.9 * before.sum(), before.sum() - 2 * pair.scale**2 * len(before)))
+        if gains[slip, start] > max(best, needed):
+            best, found = gains[slip, start], Cause(multiple, delay, int(pair.times[start + 1]))
     return found
 
 
