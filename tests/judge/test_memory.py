@@ -157,7 +157,7 @@ def test_one_bad_new_value_does_not_change_the_advice(weak):
     for bad in (0.0, 1e5):
         now = run(weak.where(weak.index != QUARTERS[-1], bad), first)[0]
         assert now.advice.choice == first[0].advice.choice and "unusual_latest" in now.queue
-    held = held_back(replace(now.advice, choice="undecided"), now.settings, None, first[0].remembered())
+    held = held_back(replace(now.advice, choice="do not adjust"), now.settings, None, first[0].remembered())
     assert held.choice == first[0].advice.choice and "A new value is unusual" in held.reason
 
 
