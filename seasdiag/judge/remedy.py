@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 
 from seasdiag.series import FloatArray
 
+ROUGHEST = 1.1
+"""Taking out a fault makes the changes smaller. A series with larger ones may pass only since noise hides it."""
+
 
 @dataclass(frozen=True)
 class Step:
@@ -33,12 +36,18 @@ class Trial:
     p_calendar: float | None = None
     break_share: float | None = None
     """The part of the variance of the changes since a recent break that is due to the break."""
+    roughness: float = 1.0
+    """The mean size of its recent changes, over that of the published series' changes."""
     failure: str = ""
     """Why there is no result, if there is none."""
 
     @property
+    def too_rough(self) -> bool:
+        return self.roughness > ROUGHEST
+
+    @property
     def clears(self) -> bool:
-        return not self.failure and not self.faults
+        return not (self.failure or self.faults or self.too_rough)
 
 
 @dataclass(frozen=True)
@@ -51,6 +60,8 @@ class Revision:
     """The mean size of a revision."""
     usual: float
     """The mean size of a published change."""
+    remedied: float
+    """The same with the remedy."""
     largest: float
     largest_date: str
     turned: int

@@ -33,6 +33,17 @@ def ordinal(text: str, period: int) -> int:
     return int(year) * period + (_MONTHS.index(season) if season in _MONTHS else int(season) - 1)
 
 
+def starting(draft: Draft, name: str, first: int, period: int) -> Draft:
+    """With the series' ``span`` or ``modelspan`` starting at a later date, and no span inside it starting before."""
+    draft = draft.set("series", name, [date(first, period), *(draft.places("series", name)[1:] or [""])])
+    inner = [("series", "modelspan"), ("outlier", "span"), *[("x11regression", "span")] * (name == "span")]
+    for block, argument in inner:
+        span = draft.places(block, argument)
+        if span and re.fullmatch(r"\d+\.\w+", span[0]) and ordinal(span[0], period) < first:
+            draft = draft.set(block, argument, [date(first, period), *span[1:]])
+    return draft
+
+
 def modelled(draft: Draft) -> Draft:
     """With the ARIMA model that regressors need, and in logarithms if X-11 is multiplicative."""
     spec = draft.spec

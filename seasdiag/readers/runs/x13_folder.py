@@ -43,7 +43,12 @@ class Run:
         return (self.source.parent.resolve() / stem_and_key(self.source)[0],)
 
     def read(self, seconds: float) -> tuple[Series, list[Path]]:
-        """The series, and the files that it came from."""
+        """The series with its spec, and the files that it came from."""
+        series, used = self._read(seconds)
+        job = self.job or Job(self.name, self.spec, self.spec.with_suffix(""))
+        return replace(series, spec=x13_specs.own_spec(job)) if job.spec.is_file() else series, used
+
+    def _read(self, seconds: float) -> tuple[Series, list[Path]]:
         if "err" in self.files:
             read_errors(self.files["err"])  # a failed run is reported, and not run again
         saved, notes = None, []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -11,7 +12,8 @@ from seasdiag.readers.runs import x13_output
 from seasdiag.readers.runs.x13_files import outputs
 from seasdiag.readers.runs.x13_jobs import Job
 from seasdiag.readers.tables.cells import read_text
-from seasdiag.series import Series
+from seasdiag.series import OwnSpec, Series
+from seasdiag.x13.draft import Draft
 from seasdiag.x13.program import X13Crash, reported_error
 from seasdiag.x13.spec import Spec
 
@@ -69,6 +71,25 @@ def run_job(job: Job, seconds: float) -> Series:
 def run_text(name: str, text: str, seconds: float) -> Series:
     """For a spec that holds its own data."""
     return _run(name, _Copy(Spec.parse(text)), [], seconds)
+
+
+def own_spec(job: Job) -> OwnSpec:
+    """The spec with the content of the files that it reads, so that changes to it can be tried on any worker."""
+    try:
+        spec, files = job.parsed(), {}
+        if "composite" in spec:
+            return OwnSpec(job.spec.name, obstacle="it adds up other specs")
+        if job.data:
+            draft = Draft(spec.text).drop("series", "data").set("series", "file", '"series.dat"')
+            spec, files = draft.spec, {"series.dat": job.data}
+        named = {name: job.find(name)[0] for each in spec.arguments("file") for name in each.values} | files
+        if absent := next((path for path in named.values() if not path.is_file()), None):
+            return OwnSpec(job.spec.name, obstacle=f"{absent.name} is not there")
+        # Many specs read the same file of regressors, which interning keeps in memory once.
+        contents = tuple((name, sys.intern(read_text(path))) for name, path in named.items())
+        return OwnSpec(job.spec.name, spec.text, contents)
+    except (InputError, OSError) as error:
+        return OwnSpec(job.spec.name, obstacle=f"it cannot be read ({getattr(error, 'strerror', None) or error})")
 
 
 def _copy(job: Job, name: str) -> _Copy:

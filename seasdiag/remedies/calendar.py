@@ -1,0 +1,173 @@
+"""Changes for a calendar effect: X-13's own regressors where it has them, and a file of regressors where not."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from seasdiag.checks.calibrated import CALIBRATED
+from seasdiag.checks.regressors import from_calendar, offered
+from seasdiag.judge.remedy import Step
+from seasdiag.judge.result import Result
+from seasdiag.remedies.change import YEARS_AHEAD, Change, Part, listed
+from seasdiag.remedies.seasonal import recent_start
+from seasdiag.remedies.setup import Setup
+from seasdiag.series import Series
+from seasdiag.settings import Settings
+from seasdiag.stats.adequacy.battery import RESIDUAL_YEARS
+from seasdiag.stats.calendar_effects import EASTER, LEAP_YEAR, TRADING_DAYS, WEEKDAY, WEEKDAYS, Regressors
+from seasdiag.x13.draft import Draft
+from seasdiag.x13.regression import date, modelled, starting, variables, with_user_regressors, with_variables
+
+_MOST_FORMS = 3
+_TRADING_DAYS = r"td(1coef|1?nolpyear|stock(1coef)?(\[\d*\])?)?"
+_EASTER = r"(sc)?easter(stock)?(\[\d*\])?"
+_LENGTH = "lpyear|lom|loq"
+_USER_DEFINED = "Regression > User-defined variables: the same values, assigned to the seasonal component"
+_WITH_LEAP_YEAR = {"tdnolpyear": "td", "td1nolpyear": "td1coef"}
+
+
+def for_effect(series: Series, settings: Settings, setup: Setup, name: str, terms: tuple[str, ...]) -> Iterator[Change]:
+    """Regressors for an effect: first in the form that has these ``terms``, and then in fuller or other forms."""
+    earlier = max(series.calendar.ordinal - setup.first, 0)  # the spec can start before the span that is tested
+    whole = replace(series, calendar=series.calendar.window(-earlier, 0)) if earlier else series
+    usual = from_calendar(whole, settings, earlier + YEARS_AHEAD * series.calendar.period)
+    forms = [each for each in usual if each.name == name and len(each.terms) >= len(terms)]
+    for form in sorted(forms, key=lambda each: (each.terms != terms, -len(each.terms)))[:_MOST_FORMS]:
+        yield _built_in(form, series.calendar.period) if form.x13 else _from_file(form, whole, settings)
+    for own, values in series.regressors if not forms else ():
+        if name in (own, f"{own} (own)"):
+            yield _own(own, values, series)
+
+
+def is_taken_out(result: Result, series: Series, name: str) -> bool:
+    """Whether the office's factors hold most of the raw series' effect of this name, in the recent years."""
+    effect = next((each for each in result.findings.require(CALIBRATED).calendar if each.name == name), None)
+    if effect is None or series.original is None or series.adjusted is None:
+        return False
+    form = next(each for each in offered(series, result.settings) if (each.name, each.terms) == (name, effect.terms))
+    period = series.calendar.period
+    with np.errstate(divide="ignore", invalid="ignore"):
+        raw, adjusted = series.original, series.adjusted
+        factors = raw - adjusted if series.mode == "additive" else np.log(raw / adjusted)
+        # The change from a year before holds little of the seasonal factors.
+        taken, whole = (each[period:] - each[:-period] for each in (factors, form.columns @ effect.coefficients))
+    times = np.flatnonzero(np.isfinite(taken))[-RESIDUAL_YEARS * period :]
+    return bool(taken[times] @ whole[times] > whole[times] @ whole[times] / 2)
+
+
+def from_recent_years(series: Series, setup: Setup) -> Iterator[Change]:
+    """For an effect that the spec allows for, but whose size has changed over the years."""
+    if (first := recent_start(series, setup)) is None:
+        return
+    label, start = series.calendar.label(first - series.calendar.ordinal), date(first, series.calendar.period)
+    step = Step(
+        f"estimate the calendar effects from {label} on",
+        f"Estimate the model and its calendar effects from {label} on, so that they have their present size.",
+        f"series{{modelspan=({start}, )}}",
+        f"Estimate > Model span: From {label}",
+    )
+    yield Change(Part.START, step, lambda draft: starting(draft, "modelspan", first, series.calendar.period))
+
+
+def _built_in(form: Regressors, period: int) -> Change:
+    lines = f"regression{{variables=({form.x13})}}"
+    if form.name == LEAP_YEAR:
+        step = Step(
+            "add a leap-year regressor",
+            "Estimate the effect of the leap day with a regressor of its own, and do not assume its size.",
+            lines,
+            "Calendar > Trading days: Leap year on, and Auto-adjust off",
+        )
+        return Change(Part.CALENDAR, step, lambda draft: _with_leap_year(draft, period), form.name)
+    if form.name == EASTER:
+        step = Step(
+            f"add a regressor for {form.terms[0]}",
+            f"Add a regressor for {form.terms[0]}, in place of any other for Easter.",
+            lines,
+            f"Calendar > Easter: enabled, with duration {re.sub(r'[^0-9]', '', form.x13)} and no pre-test",
+        )
+        return Change(Part.CALENDAR, step, lambda draft: _with_easter(draft, form.x13, period), form.name)
+    stock, single = "stock" in form.x13, form.terms == (WEEKDAY,)
+    what = "a regressor for weekdays against weekends" if single else "a regressor for each day of the week"
+    what = f"stock trading-day regressor{'s' * (not single)}" if stock else what
+    option = "Stock, on day 31" if stock else "Working days" if single else "Trading days"
+    step = Step(f"add {'a ' * (stock and single)}{what}", "", lines, f"Calendar > Trading days: {option}, with no test")
+    step = replace(step, text=f"{step.short.capitalize()}.")
+    return Change(Part.TRADING_DAYS, step, lambda draft: _with_trading_days(draft, form.x13, period))
+
+
+def _with_trading_days(draft: Draft, name: str, period: int) -> Draft:
+    """The leap year stays as the spec has it. Without ``name``, X-13's own trading days are only taken out."""
+    if _in_x11regression(draft, _TRADING_DAYS):
+        return with_variables(
+            draft, [_WITH_LEAP_YEAR.get(name, name)] * bool(name), period, _TRADING_DAYS, "x11regression"
+        )
+    had_leap_year = {each.lower() for each in variables(draft)} & set(_WITH_LEAP_YEAR.values())
+    added = [_WITH_LEAP_YEAR.get(name, name) or "lpyear"] if had_leap_year else [name] * bool(name)
+    return with_variables(modelled(draft), added, period, _TRADING_DAYS)
+
+
+def _with_leap_year(draft: Draft, period: int) -> Draft:
+    """``td`` assumes that the leap day counts like any other, and X-13 takes no second leap-year effect beside it."""
+    present = [each.lower() for each in variables(draft)]
+    plain = [without for without, full in _WITH_LEAP_YEAR.items() if full in present]
+    if "td" in draft.spec.words("regression", "aictest") and not any(re.fullmatch(_TRADING_DAYS, x) for x in present):
+        plain = ["tdnolpyear"]
+    draft = modelled(draft).drop("transform", "adjust")
+    return with_variables(draft, [*plain, "lpyear"], period, f"td|td1coef|{_LENGTH}")
+
+
+def _with_easter(draft: Draft, name: str, period: int) -> Draft:
+    if _in_x11regression(draft, _EASTER):
+        return with_variables(draft, [name], period, _EASTER, "x11regression")
+    return with_variables(modelled(draft), [name], period, _EASTER)
+
+
+def _in_x11regression(draft: Draft, pattern: str) -> bool:
+    words = variables(draft, "x11regression") + draft.spec.words("x11regression", "aictest")
+    return any(re.fullmatch(pattern, each.lower()) for each in words)
+
+
+def _from_file(form: Regressors, series: Series, settings: Settings) -> Change:
+    days = form.name == TRADING_DAYS
+    what, kind = listed(form.terms), "td" if days else "holiday"
+    if days:
+        what = f"the {'days of the week and the holidays' if WEEKDAYS[0] in form.terms else 'working days'} of "
+        what += str(settings.country)
+    count = "regressors" if form.terms[1:] else "a regressor"
+
+    def edit(draft: Draft) -> Draft:
+        draft = _with_trading_days(draft, "", series.calendar.period) if days else draft
+        return with_user_regressors(
+            modelled(draft), "workday" if days else form.name, kind, form.columns, series.calendar
+        )
+
+    step = Step(
+        f"add {count} for {form.name if form.terms[1:] and not days else what}",
+        f"Add {count} for {what}{', in place of the plain trading days' * days}.",
+        f'regression{{user=(...) usertype={kind} file="..."}}',
+        "Calendar > Trading days: Holidays, with a national calendar" if days else _USER_DEFINED,
+    )
+    return Change(Part.TRADING_DAYS if days else Part.CALENDAR, step, edit, "" if days else form.name)
+
+
+def _own(name: str, values: np.ndarray, series: Series) -> Change:
+    """The office's regressor is known only up to the last value, so the forecasts use its mean in each season."""
+    period = series.calendar.period
+    means = [values[season::period].mean() for season in range(period)]
+    column = np.append(values, np.resize(np.roll(means, -len(values)), YEARS_AHEAD * period))[:, None]
+    step = Step(
+        f"add the regressor {name}",
+        f"Add the office's regressor {name}, with its true values for the years that are forecast.",
+        'regression{user=(...) usertype=holiday file="..."}',
+        _USER_DEFINED,
+    )
+
+    def edit(draft: Draft) -> Draft:
+        return with_user_regressors(modelled(draft), name, "holiday", column, series.calendar)
+
+    return Change(Part.CALENDAR, step, edit, name)

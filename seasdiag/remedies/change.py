@@ -1,0 +1,61 @@
+"""One change to a spec: its words, and the edit that makes it."""
+
+from __future__ import annotations
+
+import calendar
+import functools
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+from seasdiag.judge.remedy import Step
+from seasdiag.series import Calendar
+from seasdiag.x13.draft import Draft
+
+YEARS_AHEAD = 10
+"""How far a file of regressors reaches beyond the data: for the forecasts, and for the releases to come."""
+
+
+class Part(IntEnum):
+    """The parts of a spec, in the order in which they are edited."""
+
+    MODE = 0
+    START = 1
+    FILTER = 2
+    TRADING_DAYS = 3
+    CALENDAR = 4
+    BREAK = 5
+
+
+@dataclass(frozen=True)
+class Change:
+    """Changes with the same ``part`` and ``what`` are alternatives, of which a spec takes at most one."""
+
+    part: Part
+    step: Step
+    edit: Callable[[Draft], Draft] = field(compare=False)
+    """Raises InputError if the spec cannot take the change."""
+    what: str = ""
+
+
+def joined(changes: Sequence[Change], new: Change) -> tuple[Change, ...]:
+    """The changes with one more, which takes the place of any alternative to it."""
+    others = [each for each in changes if (each.part, each.what) != (new.part, new.what)]
+    return tuple(sorted([*others, new], key=lambda each: (each.part, each.what)))
+
+
+def applied(draft: Draft, changes: Iterable[Change]) -> Draft:
+    """The draft after each edit in turn."""
+    return functools.reduce(lambda edited, change: change.edit(edited), changes, draft)
+
+
+def listed(names: Sequence[str]) -> str:
+    """Such as "May, June and July"."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def named(dates: Calendar, seasons: Iterable[int]) -> str:
+    """The seasons, counted from 0, in words and in the order of the year."""
+    names = dates.season_names()
+    names = list(calendar.month_name[1:]) if names == list(calendar.month_abbr[1:]) else names
+    return listed([names[season] for season in sorted(seasons)])

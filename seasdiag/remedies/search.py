@@ -1,0 +1,188 @@
+"""The search for the smallest change to a spec that clears a series' faults."""
+
+from __future__ import annotations
+
+import difflib
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from seasdiag import x13
+from seasdiag.checks.adequacy import ADEQUACY, LEAST_SHARE
+from seasdiag.checks.subject import Subject
+from seasdiag.errors import InputError, Untestable, X13Error
+from seasdiag.judge.remedy import Remedy, Trial
+from seasdiag.judge.result import Result
+from seasdiag.remedies import candidates, start, trial
+from seasdiag.remedies.change import Change, applied, joined
+from seasdiag.remedies.revision import revision
+from seasdiag.remedies.setup import Setup
+from seasdiag.remedies.trial import Tested
+from seasdiag.series import Series
+from seasdiag.x13.draft import Draft, comment, encoded
+from seasdiag.x13.program import X13Crash
+
+MOST_RUNS = 10
+FAULTS = ("residual_calendar", "seasonal_break", "residual_seasonality")
+"""The queue codes that a spec can clear, in the order in which they are taken on."""
+
+_PRICE = 2.0
+"""A change is built upon only if it divides the p-value of a fault by at least ten to this power, or clears it."""
+
+
+def needs_trials(result: Result) -> bool:
+    """Whether remedies were asked for, and the series is queued for a fault in its adjustment."""
+    adjusted = result.series is not None and result.series.adjusted is not None
+    return result.settings.remedies and adjusted and any(code in result.queue for code in FAULTS)
+
+
+def try_remedies(result: Result) -> Remedy | None:
+    """Try changes to a series' spec with X-13, and keep the smallest that clears its faults.
+
+    Parameters
+    ----------
+    result : Result
+        With its queue codes.
+
+    Returns
+    -------
+    Remedy or None
+        None unless the result :func:`needs_trials`. X-13 is run at most ten times. A trial that fails is recorded
+        with its reason, and the search goes on.
+    """
+    series, answer = result.series, result.findings[ADEQUACY]
+    if not needs_trials(result) or series is None:
+        return None
+    if not x13.installed():
+        return Remedy("X-13 is not installed")
+    if answer is None:
+        return Remedy(f"the adjusted series cannot be tested ({result.findings.reason(ADEQUACY)})")
+    try:
+        draft, name, why_standard = start.own_spec(series), series.spec.name if series.spec else "", ""
+    except InputError as reason:
+        try:
+            draft, name, why_standard = start.standard_spec(result, series), "", str(reason)
+        except InputError as obstacle:
+            return Remedy(f"{reason}, and {obstacle}")
+    assert series.adjusted is not None
+    subject = Subject(series, result.detrend or "", result.settings)
+    published = Tested(series.adjusted, answer, trial.coping_with_break(result, subject))
+    search = _Search(result, series, draft, published, Setup.of(series, draft.text))
+    best = search.best()
+    trials = tuple(each.record for each in search.attempts)
+    if best is None or best.tested is None:
+        return Remedy("", name, why_standard, published.record(), trials)
+    before, after = draft.text.splitlines(), best.draft.text.splitlines()
+    return Remedy(
+        own_spec=name,
+        why_standard=why_standard,
+        published=published.record(),
+        trials=trials,
+        chosen=best.record,
+        difference=tuple(difflib.unified_diff(before, after, n=2, lineterm=""))[2:],
+        spec=encoded(_heading(name, best.record) + best.draft.text),
+        files=best.draft.used_files(),
+        adjusted=best.tested.adjusted,
+        revision=revision(series, best.tested.adjusted),
+    )
+
+
+def _heading(own_spec: str, chosen: Trial) -> str:
+    origin = f"the spec {own_spec}" if own_spec else "a standard spec"
+    sentences = [f"Written by seasdiag from {origin}. It reads copies of the data, which lie beside it."]
+    return "".join(map(comment, [*sentences, *(step.text for step in chosen.steps)]))
+
+
+@dataclass(frozen=True, eq=False)
+class _Attempt:
+    changes: tuple[Change, ...]
+    draft: Draft
+    record: Trial
+    tested: Tested | None = None
+
+
+@dataclass
+class _Search:
+    """Best first: each trial adds one change to the spec that has done best so far, or swaps one for another."""
+
+    result: Result
+    series: Series
+    start: Draft
+    published: Tested
+    setup: Setup
+    attempts: list[_Attempt] = field(default_factory=list)
+    runs: int = 0
+    diagnostics: bool = True
+
+    def best(self) -> _Attempt | None:
+        self._try(())
+        while self.runs < MOST_RUNS and not any(each.record.clears and not self._left(each) for each in self.attempts):
+            if not any(map(self._try, self._next())):
+                break
+        while (chosen := self._chosen()) and self.runs < MOST_RUNS:  # is each of its changes needed?
+            fewer = (tuple(each for each in chosen.changes if each is not one) for one in chosen.changes)
+            if not any(map(self._try, fewer)):
+                break
+        return self._chosen()
+
+    def _chosen(self) -> _Attempt | None:
+        """A fault that is gone is better than one that is still significant but has become too small to matter."""
+        cleared = [each for each in self.attempts if each.record.clears]
+        return min(cleared, key=lambda each: (bool(self._left(each)), len(each.changes)), default=None)
+
+    def _left(self, attempt: _Attempt) -> list[str]:
+        """The faults that matter or are significant. A faint one that the published series has too is let be."""
+        if attempt.tested is None:
+            return [code for code in FAULTS if code in self.published.faults]
+        tolerated = self.published.significant - set(self.published.faults)
+        return [code for code in FAULTS if code in {*attempt.tested.faults, *(attempt.tested.significant - tolerated)}]
+
+    def _distance(self, attempt: _Attempt) -> float:
+        """How far a trial is from passing, in powers of ten of its p-values, with a price for each change."""
+        record, alpha = attempt.record, self.result.settings.alpha
+        if attempt.tested is None:
+            return math.inf
+        pvalues = {"residual_seasonality": record.p_seasonal, "residual_calendar": record.p_calendar}
+        distances = {code: math.log10(alpha / (pvalue or 1e-300)) for code, pvalue in pvalues.items()}
+        distances["seasonal_break"] = (record.break_share or 0) / LEAST_SHARE
+        left = [distances[code] for code in self._left(attempt)] + [record.roughness] * record.too_rough
+        return sum(left) + _PRICE * (2 * len(left) + len(attempt.changes))
+
+    def _next(self) -> Iterator[tuple[Change, ...]]:
+        for attempt in sorted(self.attempts, key=self._distance):
+            answer = (attempt.tested or self.published).answer
+            for code in self._left(attempt) or self.published.faults:
+                for change in candidates.for_fault(code, self.result, self.series, self.setup, answer):
+                    yield joined(attempt.changes, change)
+            for change in candidates.for_any_fault(self.result, self.series, self.setup):
+                yield joined(attempt.changes, change)
+
+    def _try(self, changes: tuple[Change, ...]) -> bool:
+        """Run the starting spec with these changes. Returns False, without a run, if that spec has been tried."""
+        if any(each.changes == changes for each in self.attempts):
+            return False
+        steps, draft = tuple(change.step for change in changes), self.start
+        try:
+            draft = applied(draft, changes)
+            if any(each.draft.text == draft.text for each in self.attempts):
+                return False
+            tested = trial.tested(self.result, self.series, self._run(draft, first=not changes))
+            self.attempts.append(_Attempt(changes, draft, tested.record(steps), tested))
+        except (InputError, Untestable, X13Error, ArithmeticError, np.linalg.LinAlgError) as error:
+            self.attempts.append(_Attempt(changes, draft, Trial(steps, failure=str(error))))
+        return True
+
+    def _run(self, draft: Draft, first: bool) -> Series:
+        self.runs += 1
+        try:
+            output, udg = trial.run(draft, self.result.settings.x13_seconds, self.diagnostics)
+        except X13Crash:
+            if not (first and self.diagnostics):
+                raise
+            self.diagnostics = False  # X-13 itself can fail in writing its diagnostics
+            return self._run(draft, first)
+        if first:
+            self.setup = self.setup.after(output, udg)
+        return output

@@ -1,0 +1,253 @@
+"""The next step for each queued finding, in words."""
+
+from __future__ import annotations
+
+import contextlib
+from dataclasses import replace
+
+from seasdiag.checks.adequacy import ADEQUACY
+from seasdiag.checks.recent import HISTORY
+from seasdiag.detrend.x11 import PERIODS
+from seasdiag.errors import InputError
+from seasdiag.judge.advice import DO_NOT_ADJUST
+from seasdiag.judge.finding import Finding
+from seasdiag.judge.remedy import Remedy, Step, Trial
+from seasdiag.judge.result import Result
+from seasdiag.remedies import calendar, candidates, seasonal, start
+from seasdiag.remedies.change import Change, listed, named
+from seasdiag.remedies.search import FAULTS
+from seasdiag.remedies.setup import Setup
+from seasdiag.series import Series
+from seasdiag.stats.calendar_effects import LEAP_YEAR, TRADING_DAYS
+
+_START = Step(
+    "start adjusting",
+    "Start to adjust the series, or record a decision not to, with its reason.",
+    "transform{function=auto}\nregression{aictest=(td easter)}\nautomdl{}\noutlier{}\nx11{}",
+    "The predefined specification RSA5c, or RSAfull for TRAMO-SEATS",
+)
+_STOP = Step(
+    "stop adjusting",
+    "Publish the series without seasonal adjustment, or record a decision to go on adjusting it, with its reason.",
+    "x11{type=trend}",
+    "X11 > Seasonal component: off",
+)
+_REVIEW = Step("review the spec", "Review the mode, the regressors and the outliers of the adjustment.")
+_RERUN = "and run the adjustment again"
+
+# By queue code and kind, where an empty kind stands for any other. {at} is replaced by the finding's dates.
+_STEPS = {
+    ("no_verdict", "error"): Step("mend the input", "Mend the input as the message says, and run again."),
+    ("no_verdict", ""): Step(
+        "decide without a test", "Decide from what is known of the series, or test it again when it has more values."
+    ),
+    ("suspect_values", ""): Step(
+        "check the values{at}",
+        "Check the values{at} against their source. Correct them, name a code for gaps with --missing, "
+        "or accept them if they are true.",
+    ),
+    ("unknown_run", ""): Step(
+        "save the run's tables again",
+        "Run the spec again with X-13's flag -s and with these tables saved, or give seasdiag the raw series.",
+        "series{save=(a1 b1)}\nregression{save=(a10)}\nx11{save=(d8 d11)}",
+    ),
+    ("check_kind", ""): Step(
+        "state the kind with --kind", "Say what the values are, with --kind raw, --kind si or --kind adjusted."
+    ),
+    ("not_updated", "behind the raw series"): Step(
+        "update the adjusted series", "Run the adjustment on the latest raw values, and check that its file is written."
+    ),
+    ("not_updated", "behind the adjusted series"): Step(
+        "update the raw series", "Replace the raw series by the one that was adjusted."
+    ),
+    ("not_updated", "shorter than before"): Step(
+        "restore the latest values", "Check that the file is this period's and is whole, since it has lost values."
+    ),
+    ("not_updated", ""): Step(
+        "update the series", "Load the values that are due, or accept the finding if the series has been discontinued."
+    ),
+    ("unusual_latest", "change of unit"): Step(
+        "check the unit{at}", f"Check the unit of the value{{at}}. Convert it to the unit of the history, {_RERUN}."
+    ),
+    ("unusual_latest", ""): Step(
+        "check the value{at}",
+        "Check the value{at} against its source. If it is true, accept it, and treat it as an outlier "
+        "so that it does not bend the seasonal factors.",
+    ),
+    ("revised", ""): Step(
+        "confirm the revision{at}",
+        "Find out why the changes{at} were revised. Accept the finding if that was intended, and tell the users; "
+        "otherwise restore the earlier values.",
+    ),
+    ("adjustment_mismatch", "adjustment stopped"): Step(
+        "apply the factors{since}", f"Check that the seasonal factors reach the latest date, {_RERUN}{{since}}."
+    ),
+    ("adjustment_mismatch", "factors out of step"): Step(
+        "realign the factors{since}", "Match the seasonal factors to their dates{since}, and apply them again."
+    ),
+    ("adjustment_mismatch", "factors inverted"): Step(
+        "invert the factors{since}",
+        "Divide by the seasonal factors{since}, or subtract them in an additive adjustment. They were put in instead.",
+    ),
+    ("adjustment_mismatch", "pattern over-removed"): Step(
+        "apply the factors once{since}",
+        "Check that the factors{since} are the right ones, and are applied once.",
+    ),
+    ("adjustment_mismatch", "another series"): Step(
+        "check which series was adjusted",
+        "Check that the adjusted column belongs to this series.",
+    ),
+    ("adjustment_mismatch", "annual totals disagree"): Step(
+        "compare the annual totals{since}",
+        "Check that the raw and the adjusted series have the same vintage and unit{since}. "
+        "If they have, the annual totals can be forced to agree.",
+        "force{type=regress}",
+        "Benchmarking: enabled",
+    ),
+    ("adjustment_mismatch", "negative values"): Step(
+        "adjust multiplicatively",
+        "Check the negative values{since}. A multiplicative adjustment keeps a positive series positive.",
+        "transform{function=log}\nx11{mode=mult}",
+        "Transformation > function: Log",
+    ),
+    ("adjustment_mismatch", ""): Step(
+        "check the factors{since}", f"Compare the seasonal factors{{since}} with those of the year before, {_RERUN}."
+    ),
+    ("practice_changed", ""): Step(
+        "confirm the change of practice",
+        "Accept the change{at} if it was intended, and tell the users. Otherwise go back to the old practice.",
+    ),
+    ("decision_not_applied", "seasonal"): replace(_START, text="Start to adjust the series, or change the decision."),
+    ("decision_not_applied", ""): replace(_STOP, text="Stop adjusting the series, or change the decision."),
+    ("against_practice", "adjust"): _START,
+    ("against_practice", ""): _STOP,
+    ("against_decision", ""): Step(
+        "decide again", "Look at the recent years, and then change the decision or confirm it with a new reason."
+    ),
+    ("advice_changed", ""): Step(
+        "confirm the new advice", "Look at the recent years, and record a decision for the new advice or against it."
+    ),
+    ("undecided", ""): Step(
+        "decide whether to adjust",
+        "Record a decision. Adjust the series if there is a known reason for a pattern, or if related series have one.",
+    ),
+}
+
+
+def next_step(result: Result, finding: Finding) -> Step:
+    """What to do about a finding.
+
+    Parameters
+    ----------
+    result : Result
+    finding : Finding
+        One of ``result.queue_findings``.
+
+    Returns
+    -------
+    Step
+        For a fault in the adjustment it is the change that the trials chose or, if there were none, the first that
+        they would try. Faults that one change clears have equal ``short``, ``x13`` and ``jdemetra``.
+    """
+    series = result.series
+    if finding.code in FAULTS:
+        if finding.carried or series is None:
+            return Step("test the adjustment again", "Give the raw and the adjusted series, so that it is tested.")
+        return _for_adjustment(result, series, finding)
+    step = _STEPS.get((finding.code, finding.what)) or _STEPS[finding.code, ""]
+    dates = [*finding.where[:3], *["other dates"] * (len(finding.where) > 3)]
+    at, onset = f" in {listed(dates)}" * bool(dates), finding.basis.get("onset")
+    words = {"at": at, "since": f" from {onset} on" * bool(onset)}
+    step = replace(step, short=step.short.format(**words), text=step.text.format(**words))
+    if (finding.code, finding.what) == ("unusual_latest", "") and series and series.calendar.is_dated and dates:
+        outlier = dates[0].replace("-Q", ".").replace("-S", ".").replace("-P", ".").replace("-", ".")
+        setting = f"Regression > Pre-specified outliers: an additive outlier (AO) at {dates[0]}"
+        return replace(step, x13=f"regression{{variables=(ao{outlier})}}", jdemetra=setting)
+    return step
+
+
+def remedy_column(result: Result) -> str | None:
+    """The next steps for a series' open findings, in a few words each. None if it is not queued."""
+    steps = (next_step(result, each).short for each in result.queue_findings if each.is_open)
+    return "; ".join(dict.fromkeys(steps)) or None
+
+
+def _for_adjustment(result: Result, series: Series, finding: Finding) -> Step:
+    remedy = result.remedy
+    if remedy and remedy.chosen:
+        step = _chosen(remedy, remedy.chosen)
+    elif remedy and any(not each.failure for each in remedy.trials):
+        step = _none_works(result, finding)
+    else:
+        step = _untried(result, series, finding)
+    if result.advice and result.advice.choice == DO_NOT_ADJUST and series.adjusted is not None:
+        step = replace(step, short=f"if it stays adjusted, {step.short}")
+    return replace(step, text=f"{_where(result, series, finding)} {step.text}")
+
+
+def _none_works(result: Result, finding: Finding) -> Step:
+    text = "No change that was tried with X-13 clears it."
+    if finding.code == "residual_calendar" and not result.settings.country:
+        return Step("none found; try --country", f"{text} With --country, national holidays are tried too.")
+    text += " Look for a cause in how the data are collected, or accept the fault with a reason."
+    return Step("none found; look for the cause, or accept the fault", text)
+
+
+def _untried(result: Result, series: Series, finding: Finding) -> Step:
+    """The first change that the trials would make, and that the office has not made already."""
+    setup = Setup.of(series, series.spec.text if series.spec else "")
+    changes = candidates.for_fault(finding.code, result, series, setup, result.findings[ADEQUACY])
+    if finding.code == "residual_calendar" and calendar.is_taken_out(result, series, finding.what):
+        changes = calendar.from_recent_years(series, setup)
+    step = next((each.step for each in changes if _is_new(each, series)), _REVIEW)
+    if series.calendar.period not in PERIODS:
+        return replace(step, x13="", jdemetra="")
+    if series.adjusted is None:
+        caveat = "This applies if the series is adjusted."
+    elif remedy := result.remedy:
+        caveat = f"This could not be tried: {(remedy.obstacle or remedy.trials[0].failure).rstrip('.')}."
+    else:
+        caveat = "This has not been tried: --remedies tries it, and other changes, with X-13."
+    return replace(step, text=f"{step.text} {caveat}")
+
+
+def _is_new(change: Change, series: Series) -> bool:
+    with contextlib.suppress(InputError):
+        draft = start.own_spec(series)
+        return change.edit(draft).text != draft.text
+    return True
+
+
+def _chosen(remedy: Remedy, chosen: Trial) -> Step:
+    steps = chosen.steps
+    if not steps and remedy.own_spec:
+        text = f"Run {remedy.own_spec} again and publish its result. As the spec stands now, it leaves no fault."
+        return Step("run the spec again (tried)", text)
+    if not steps:
+        text = "A standard spec leaves no fault in this series. Use it, or find out where the office's method differs."
+        return Step("use the standard spec (tried)", text)
+    origin = remedy.own_spec or "a standard spec"
+    return Step(
+        f"{', and '.join(step.short for step in steps)} (tried)",
+        f"{' '.join(step.text for step in steps)} Tried with X-13 on {origin}, this clears the fault.",
+        "\n".join(step.x13 for step in steps),
+        "; ".join(step.jdemetra for step in steps),
+    )
+
+
+def _where(result: Result, series: Series, finding: Finding) -> str:
+    """A sentence that names the days, the seasons or the date at fault."""
+    answer, history = result.findings[ADEQUACY], result.findings[HISTORY]
+    if finding.code == "seasonal_break" and history:
+        seasons = seasonal.changed_seasons(history)
+        few = 0 < len(seasons) <= max(series.calendar.period // 2, 2)
+        return f"The pattern broke in {history.change_date}{f', most in {named(series.calendar, seasons)}' * few}."
+    if finding.code == "residual_calendar" and answer and (effect := answer.calendar):
+        if effect.name == TRADING_DAYS and effect.at_fault:
+            days = listed([f"{name}s" for name in effect.at_fault])
+            how = "lies in periods that end on" if result.settings.calendar == "stock" else "follows the number of"
+            return f"The fault {how} {days}."
+        return f"The fault lies in {'the ' * (effect.name == LEAP_YEAR)}{listed(effect.at_fault) or effect.name}."
+    if answer and (seasons := candidates.seasons_at_fault(answer, series.calendar.period)):
+        return f"The fault lies in {named(series.calendar, seasons)}."
+    return "The fault is spread over the year."
