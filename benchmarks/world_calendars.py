@@ -185,7 +185,7 @@ def time_study(count, seed):
 
     def seconds(country):
         start = time.process_time()
-        seasdiag.diagnose_many(raw, adjusted=adjusted, country=country, jobs=1)
+        seasdiag.diagnose_many(raw, adjusted=adjusted, country=country)
         return time.process_time() - start
 
     seconds(None)

@@ -78,6 +78,8 @@ def fault_in_words(fault: CalendarFinding, in_logs: bool, stock: bool = False) -
     parts = {part.name: part for part in fault.parts}
     named = [parts[name] for name in fault.at_fault[:_MOST_TERMS]]
     words = [_term(each.name, each.effect, in_logs, stock, each.margin) for each in named]
+    if parts and not words:
+        return f"No one {'day' if WEEKDAYS[0] in parts else 'window'} stands out."
     return f"The effect that is left is {listed(words)}." if words else ""
 
 

@@ -6,7 +6,10 @@ import pytest
 import world_calendars as study
 
 import seasdiag
+from seasdiag import stats
+from seasdiag.calendars.regressors import regressors_for
 from seasdiag.errors import InputError
+from seasdiag.series import Calendar
 
 
 def read(tmp_path, dates, **options):
@@ -59,6 +62,15 @@ def test_a_pattern_that_is_fixed_in_the_calendar_does_not_change_and_holiday_wee
     sizes = dict(zip(effects["holiday weeks"]["terms"], effects["holiday weeks"]["coefficients"], strict=True))
     assert sizes["the week of Thanksgiving Day"] == pytest.approx(-6, abs=1.5)
     assert "shifting dates of the weeks" in effects and "for the week of Thanksgiving Day" in result.to_html()
+
+
+def test_wild_weeks_without_a_pattern_are_not_put_down_to_the_shift_of_the_weeks():
+    rng, calendar = np.random.default_rng(2), Calendar(52, 2005, week_start=5)
+    regressors = regressors_for(calendar, 260)
+    for _ in range(4):
+        values = (rng.standard_normal(260) * np.repeat([1, 1, 1, 3, 1], 52)).cumsum()
+        fit = stats.calibrated_seasonality(values, 52, regressors=regressors).fitted()
+        assert "shifting dates of the weeks" not in [each.name for each in fit.effects]
 
 
 def test_weeks_have_no_trading_days():

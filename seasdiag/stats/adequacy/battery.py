@@ -81,7 +81,7 @@ class CalendarFinding:
     parts: tuple[CalendarPart, ...] = ()
     """Each term, with Sunday beside the six other days. They are of the whole span if ``now`` is None."""
     at_fault: tuple[str, ...] = ()
-    """The names of the parts whose intervals leave out zero, the clearest first; or else of the clearest alone."""
+    """The names of the parts whose intervals leave out zero, the clearest first; or of the only part."""
     x13: str = ""
     """X-13's name for the regressors, if it has them built in."""
 
@@ -299,9 +299,7 @@ class _Battery:
                 now, parts = left if years else None, self.calendar_parts(errors, effect, left)
                 break
         ranked = sorted(parts, key=lambda part: -abs(part.effect) / part.margin)
-        at_fault = tuple(
-            part.name for part in [each for each in ranked if abs(each.effect) > each.margin] or ranked[:1]
-        )
+        at_fault = tuple(part.name for part in ranked if len(parts) == 1 or abs(part.effect) > part.margin)
         return CalendarFinding(pvalue, key, effect.name, effect.terms, now, tuple(parts), at_fault, effect.x13)
 
     def calendar_parts(self, errors: Errors, effect: Regressors, left: ResidualEffect) -> list[CalendarPart]:

@@ -12,11 +12,14 @@ from scipy import special
 from scipy.linalg import lapack
 
 from seasdiag.stats.base import SMALLEST_PVALUE, FloatArray
-from seasdiag.stats.calendar_effects import Regressors
+from seasdiag.stats.calendar_effects import WEEK_DATES, Regressors
 from seasdiag.stats.calibrated.seasonal_regression import Fit, harmonics
 
 LEVEL = 0.01
 """The chance that an effect is kept when there is none, shared among its alternatives and its group."""
+
+_BEYOND_DOUBT = 1e-6
+"""The smallest level that a user can choose, so that no verdict rests on the shift of the weeks."""
 
 _MIXTURES = np.array([(tested, whole) for tested in range(21) for whole in range(21 - tested)]) / 20
 """Weights of the means over the years tested and over the whole series. The long run has the rest."""
@@ -53,6 +56,8 @@ def select(fit: Fit, offered: Sequence[Regressors], *, with_outliers: bool = Fal
     tuple of Regressors
         In the order in which they were offered.
     """
+    if any(each.name == WEEK_DATES for each in offered) and not _has_pattern(fit):
+        offered = [each for each in offered if each.name != WEEK_DATES]
     if not offered:
         return ()
     best, kept = fit.best, slice(fit.effect_columns.stop) if with_outliers else fit.effect_columns
@@ -84,7 +89,7 @@ def select(fit: Fit, offered: Sequence[Regressors], *, with_outliers: bool = Fal
         needed = special.fdtri(count, left, 1 - LEVEL / rivals[effect.group or effect.name]) * count / left
         return np.inf if effect.required else float(np.log1p(gain) - np.log1p(needed))
 
-    chosen = {each.name: each for each in fit.effects}
+    chosen = {each.name: each for each in fit.effects if each.name in names}
     # The clearest effect goes first, so that another that falls on nearly the same days does not stand in for it.
     in_turn = sorted(names.items(), key=lambda item: -max(margin(each, ()) for each in item[1]))
     for _ in range(3):
@@ -98,6 +103,17 @@ def select(fit: Fit, offered: Sequence[Regressors], *, with_outliers: bool = Fal
         if chosen == before:
             break
     return tuple(each for each in offered if chosen.get(each.name) is each)
+
+
+def _has_pattern(fit: Fit) -> bool:
+    """The shift of the weeks acts through a pattern's slope, so only a pattern that is beyond doubt can have one.
+
+    Without a pattern, its many terms would fit the few wild weeks of a series, and leave too little noise.
+    """
+    tested = slice(1 - fit.problem.period, None)
+    pattern, covariance = fit.solution.coefficients[tested], fit.solution.covariance[tested, tested]
+    statistic = pattern @ np.linalg.solve(covariance, pattern) / len(pattern)
+    return bool(special.fdtrc(len(pattern), fit.df, statistic) < _BEYOND_DOUBT)
 
 
 def centrings(fit: Fit) -> list[Fit]:
