@@ -16,10 +16,14 @@ from seasdiag.batch.diagnoses import Diagnoses, Entry, Progress
 from seasdiag.batch.namesakes import Namesakes
 from seasdiag.batch.output import Output
 from seasdiag.batch.previous import Previous
+from seasdiag.diagnosis.result import Diagnosis
 from seasdiag.diagnosis.steps import Task, diagnose_all, failed
 from seasdiag.errors import InputError
 from seasdiag.judge import release
+from seasdiag.judge.remedy import Remedy
+from seasdiag.limits import MAX_LENGTH
 from seasdiag.readers.names import distinct, respelled
+from seasdiag.remedies import try_remedies
 from seasdiag.report import files
 from seasdiag.report.columns import COLUMNS
 from seasdiag.series import Series, Unreadable
@@ -83,16 +87,10 @@ class Batch(Diagnoses):
             killed = isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker"
             return Entry.of(failed(task(index), InputError("its worker was killed or crashed") if killed else error))
 
-        def reported(entries: Iterable[tuple[int, Entry]]) -> Iterator[tuple[int, Entry]]:
-            for done, entry in enumerate(entries, 1):
-                yield entry
-                if progress:
-                    progress("Testing", done, len(items))
-
-        if progress:
-            progress("Testing", 0, len(items))
         sizes = [len(item.values) if isinstance(item, Series) else 0 for item in items]
-        batch._keep(len(items), reported(engine.spread(_entries, len(items), task, lost, executor, sizes)))
+        entries = engine.spread(_entries, len(items), task, lost, executor, sizes)
+        if faulty := batch._keep(_reported(entries, "Testing", len(items), progress)):
+            batch._try_remedies(faulty, executor, progress)
         compared = [(row["end"], ends[row["series"]]) for row in batch.rows if row["end"] and row["series"] in ends]
         if compared and all(now <= before for now, before in compared):
             batch.warnings.append("no series has a value beyond those of the previous run")
@@ -102,6 +100,14 @@ class Batch(Diagnoses):
         for row, stem in zip(batch.rows, files.stems([item.name for item in items]), strict=True):
             row["file"] = stem
         return batch
+
+    def _try_remedies(self, faulty: list[int], executor: Executor | None, progress: Progress | None) -> None:
+        def lost(at: int, error: BaseException) -> Entry:
+            return Entry.of(replace(self[faulty[at]], remedy=Remedy(f"the trials crashed ({type(error).__name__})")))
+
+        sizes = [MAX_LENGTH] * len(faulty)  # each is worth a worker's whole attention
+        tried = engine.spread(_with_remedies, len(faulty), lambda at: self[faulty[at]], lost, executor, sizes)
+        self._keep((faulty[at], entry) for at, entry in _reported(tried, "Trying remedies", len(faulty), progress))
 
     def mark_changes(self, previous: Mapping[str, str]) -> None:
         """Compare with each series' verdict, or else its status, in an earlier run. The advice is left as it is."""
@@ -135,6 +141,20 @@ class Batch(Diagnoses):
 
 def _entries(tasks: Sequence[Task]) -> list[Entry]:
     return [Entry.of(diagnosis) for diagnosis in diagnose_all(tasks)]
+
+
+def _with_remedies(faulty: Sequence[Diagnosis]) -> list[Entry]:
+    return [Entry.of(replace(diagnosis, remedy=try_remedies(diagnosis))) for diagnosis in faulty]
+
+
+def _reported(
+    entries: Iterable[tuple[int, Entry]], stage: str, total: int, progress: Progress | None
+) -> Iterator[tuple[int, Entry]]:
+    progress = progress or (lambda *_: None)
+    progress(stage, 0, total)
+    for done, entry in enumerate(entries, 1):
+        yield entry
+        progress(stage, done, total)
 
 
 def _false_discovery_rates(pvalues: list[float]) -> list[float]:

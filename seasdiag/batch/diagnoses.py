@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import pickle
 import tempfile
 import weakref
@@ -17,6 +18,7 @@ from seasdiag.checks.calibrated import CALIBRATED
 from seasdiag.diagnosis.result import Diagnosis
 from seasdiag.errors import writing_temporary
 from seasdiag.judge.standing import Earlier
+from seasdiag.remedies import needs_trials
 from seasdiag.report.listing import Line
 from seasdiag.settings import Settings
 from seasdiag.version import __version__
@@ -33,6 +35,7 @@ class Entry:
     profile: list[int] | None
     line: Line
     packed: bytes
+    needs_trials: bool = False
 
     @classmethod
     def of(cls, diagnosis: Diagnosis) -> Entry:
@@ -40,7 +43,7 @@ class Entry:
         if test := diagnosis.findings[CALIBRATED]:
             reach = (np.abs(test.pattern.effects) + test.pattern.margins).max()
             profile = np.round(100 * test.pattern.effects / reach).astype(int).tolist()
-        return cls(diagnosis.row(), profile, Line.of(diagnosis), pickle.dumps(diagnosis))
+        return cls(diagnosis.row(), profile, Line.of(diagnosis), pickle.dumps(diagnosis), needs_trials(diagnosis))
 
 
 @dataclass(eq=False, repr=False)
@@ -66,19 +69,20 @@ class Diagnoses:
     def __post_init__(self) -> None:
         self._spool = tempfile.SpooledTemporaryFile(2**24)  # noqa: SIM115 - it lives as long as the batch
         self._extents: dict[int, tuple[int, int]] = {}
+        self._light: dict[int, Entry] = {}
         weakref.finalize(self, _discard, self._spool)
 
-    def _keep(self, count: int, entries: Iterable[tuple[int, Entry]]) -> None:
-        """Take them in any order."""
-        light = {}
+    def _keep(self, entries: Iterable[tuple[int, Entry]]) -> list[int]:
+        """Take them in any order, in place of any kept before. Returns the positions that need trials of remedies."""
         for index, entry in entries:
             with writing_temporary():
-                self._extents[index] = self._spool.tell(), self._spool.write(entry.packed)
+                self._extents[index] = self._spool.seek(0, os.SEEK_END), self._spool.write(entry.packed)
                 self._spool.flush()
-            light[index] = replace(entry, packed=b"")
-        ordered = [light[index] for index in range(count)]
+            self._light[index] = replace(entry, packed=b"")
+        ordered = [self._light[index] for index in range(len(self._light))]
         self.rows, self.lines = [each.row for each in ordered], [each.line for each in ordered]
         self.profiles = [each.profile for each in ordered]
+        return [index for index, each in enumerate(ordered) if each.needs_trials]
 
     def missing(self) -> list[str]:
         """The warnings about series that are gone, if any are."""

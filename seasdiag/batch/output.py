@@ -42,12 +42,15 @@ class Job(NamedTuple):
     batch_figures: dict[str, Any]
     links: Links | None
     with_card: bool
+    stem: str
 
 
 class Drawn(NamedTuple):
     record: bytes
     page: bytes | None
     card: bytes | None
+    remedy: dict[str, bytes]
+    """The spec that clears its faults and the files that the spec reads, by their paths."""
 
 
 class Output:
@@ -74,7 +77,7 @@ class Output:
         links, carded = self._links(lines, stems), set(listing.queue_of(lines)[: index.MOST_CARDS])
 
         def job(position: int) -> Job:
-            return Job(*batch.packed(position), links.get(position), position in carded)
+            return Job(*batch.packed(position), links.get(position), position in carded, stems[position])
 
         def here(position: int, _: BaseException) -> Drawn:
             return _render([job(position)])[0]
@@ -84,6 +87,8 @@ class Output:
             self.folder.write(f"series/{stems[position]}.json", drawn.record)
             if drawn.page:
                 self.folder.write(f"series/{stems[position]}.html", drawn.page)
+            for name, content in drawn.remedy.items():
+                self.folder.write(name, content)
             if drawn.card:
                 cards[position] = drawn.card
             if progress:
@@ -161,6 +166,11 @@ def _render(jobs: Sequence[Job]) -> list[Drawn]:
     drawn = []
     for job in jobs:
         result = unpack(job.packed, job.batch_figures)
-        page = pages.series_page(result, job.links).encode() if job.links else None
-        drawn.append(Drawn(files.as_json(result.to_dict()), page, index.card(result) if job.with_card else None))
+        remedy, spec = {}, None
+        if result.remedy and result.remedy.chosen:
+            named = {f"{job.stem}.spc": result.remedy.spec, **result.remedy.files}
+            remedy, spec = {f"remedies/{name}": each for name, each in named.items()}, f"remedies/{quote(job.stem)}.spc"
+        page = pages.series_page(result, job.links, spec and f"../{spec}").encode() if job.links else None
+        card = index.card(result, spec) if job.with_card else None
+        drawn.append(Drawn(files.as_json(result.to_dict()), page, card, remedy))
     return drawn

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import textwrap
+
 from seasdiag.judge.advice import ADJUST, DO_NOT_ADJUST, UNDECIDED
 from seasdiag.judge.result import Result
 from seasdiag.judge.verdict import REVIEW
@@ -99,7 +101,11 @@ def described(result: Result) -> list[str]:
 def as_text(result: Result) -> str:
     blocks = [[f"{result.name}: {headline(result)}", grounds(result), *standing(result)]]
     found = [why for why in findings.open_findings(result) if why.code != "no_verdict"]
-    queue = [f"In the queue ({why.code}): {why.text} {why.history}".rstrip() for why in found]
+    queue = []
+    for why in found:
+        queue.append(f"In the queue ({why.code}): {why.text} {why.history}".rstrip())
+        if why.step:
+            queue += [f"Next step: {why.step.text}", textwrap.indent(why.step.x13, "    ")]
     blocks.append(queue + remarks(result))
     if result.status == "ok":
         table = [f"  {name:<31}{says or '–':<14}{evidence}" for name, says, evidence in judges.three(result)]

@@ -7,6 +7,7 @@ from typing import Any
 from seasdiag.checks.battery import CHECKS
 from seasdiag.checks.check import Check, Column
 from seasdiag.judge.result import Result
+from seasdiag.remedies import remedy_column
 
 _ORDER = """
     series status message period start end nobs mode detrend f_stable rule_f7 theta seasonal_theta f_modified p_modified
@@ -44,6 +45,7 @@ _OWN: tuple[Column[Result], ...] = (
     Column("practice", "adjusted or not adjusted: what the office does today, if known", lambda r: r.practice, str),
     Column("advice", "adjust, do not adjust or undecided", lambda r: r.advice and r.advice.choice, str),
     Column("queue", "Why a person must look, as codes joined by ;", lambda r: ";".join(r.queue), str),
+    Column("remedy", "What to change, in a few words", remedy_column, str),
 )
 
 

@@ -13,7 +13,9 @@ from seasdiag.checks.recent import HISTORY
 from seasdiag.judge.decisions import is_question
 from seasdiag.judge.finding import Finding
 from seasdiag.judge.queue import QUEUE
+from seasdiag.judge.remedy import Step
 from seasdiag.judge.result import Result
+from seasdiag.remedies import next_step
 from seasdiag.report import adequacy
 from seasdiag.report.wording import listed, sentence, size
 
@@ -29,6 +31,8 @@ class Why(NamedTuple):
     finding: Finding
     history: str
     """Since when it has stood, and what an analyst said of it."""
+    step: Step | None = None
+    """What to do next. A finding that is closed, or that the step before it clears too, has none."""
 
     @property
     def is_fault(self) -> bool:
@@ -36,7 +40,12 @@ class Why(NamedTuple):
 
 
 def open_findings(result: Result) -> list[Why]:
-    return [_why(each, result) for each in result.queue_findings if each.is_open]
+    found, said = [], set()
+    for each in (each for each in result.queue_findings if each.is_open):
+        step = next_step(result, each)
+        found.append(_why(each, result)._replace(step=None if step.short in said else step))
+        said.add(step.short)
+    return found
 
 
 def closed_findings(result: Result) -> list[Why]:
@@ -58,7 +67,7 @@ def _text(finding: Finding, result: Result) -> str:
     if finding.carried:
         return QUEUE[finding.code].sentence + f" It concerns {listed(finding.where)}." * bool(finding.where)
     if finding.code == "no_verdict":
-        return sentence(result.message)
+        return sentence(result.message.partition("; ")[0])
     if finding.code == "seasonal_break":
         return break_words(result)
     return adequacy.faults(result).get(finding.code) or QUEUE[finding.code].sentence

@@ -17,6 +17,7 @@ from seasdiag.report import (
     judges,
     questions,
     release,
+    remedy,
     series_charts,
     spectrum,
     svg,
@@ -29,10 +30,10 @@ def render(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(values)
 
 
-def series_page(result: Result, links: dict[str, tuple[str, str]] | None = None) -> str:
-    """``links`` holds the address and the name of the "index", "previous" and "next" pages."""
+def series_page(result: Result, links: dict[str, tuple[str, str]] | None = None, spec: str | None = None) -> str:
+    """``links`` has the address and name of the "index", "previous" and "next" pages, and ``spec`` the remedy's."""
     charts, leading = series_charts.charts(result), series_charts.leading_charts(result)
-    return render("series.html", r=result, charts=charts, leading=leading, links=links or {})
+    return render("series.html", r=result, charts=charts, leading=leading, spec=spec, links=links or {})
 
 
 def framed(page: str) -> str:
@@ -53,6 +54,11 @@ def _environment() -> jinja2.Environment:
     environment.filters |= {"number": wording.number, "pvalue": wording.pvalue, "svg": svg.render}
     environment.globals.update(adequacy=adequacy, answer=answer, judges=judges, questions=questions, spectrum=spectrum)
     environment.globals.update(
-        allowances=allowances.allowances, findings=findings, release=release, words=wording, version=__version__
+        allowances=allowances.allowances,
+        findings=findings,
+        release=release,
+        remedy=remedy,
+        words=wording,
+        version=__version__,
     )
     return environment

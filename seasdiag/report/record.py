@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from seasdiag.judge.result import Result
+from seasdiag.report import remedy
 from seasdiag.report.columns import COLUMNS
 from seasdiag.version import FORMAT_VERSION
 
@@ -35,6 +36,7 @@ def whole(result: Result) -> dict[str, Any]:
         "doubts": [vars(doubt) for doubt in result.doubts],
     }
     details["release"] = result.release and result.release.record()
+    details["remedy_trials"] = remedy.as_record(result)
     details["memory"] = result.memory and result.memory.record()
     if series := result.series:
         details["run"] = {

@@ -12,7 +12,7 @@ from seasdiag.judge.result import Result
 from seasdiag.remedies import next_step
 from seasdiag.remedies.revision import YEARS, changes
 from seasdiag.report.chart import BLUE, ORANGE, Chart, Mark, level
-from seasdiag.report.series_charts import _time_axis
+from seasdiag.report.series_charts import time_axis
 from seasdiag.report.wording import number, pvalue, sentence
 
 __all__ = ["as_record", "caution", "charts", "difference", "headline", "next_step", "origin", "revision", "rows"]
@@ -133,7 +133,7 @@ def charts(result: Result, remedy: Remedy) -> list[Chart]:
         return []
     stop, in_percent = int(np.flatnonzero(np.isfinite(remedy.adjusted))[-1]) + 1, remedy.revision.in_percent
     start = max(stop - YEARS * series.calendar.period, 0)
-    times, span, ticks = np.arange(start, stop), (start - 1, stop), _time_axis(series.calendar, start, stop, 7)
+    times, span, ticks = np.arange(start, stop), (start - 1, stop), time_axis(series.calendar, start, stop, 7)
 
     def lines(before: np.ndarray, after: np.ndarray) -> list[Mark]:
         both = (before, ORANGE, "Published"), (after, BLUE, "With the remedy")

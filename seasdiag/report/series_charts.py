@@ -86,7 +86,7 @@ def effect_marks(pattern: dict[str, Any], colour: str, label: str = "", offset: 
     return Mark("intervals", np.arange(len(effects)) + offset, effects, colour, label, margins)
 
 
-def _time_axis(calendar: Calendar, start: int, stop: int, most: int) -> Ticks:
+def time_axis(calendar: Calendar, start: int, stop: int, most: int) -> Ticks:
     """At the starts of round years."""
     years = (stop - start) / calendar.period
     step = next((step for step in (1, 2, 5, 10, 20, 50) if years / step <= most), math.ceil(years / most))
@@ -116,7 +116,7 @@ def _series(result: Result, series: Series, start: int = 0, wide: bool = True) -
         "The calibrated test gives volatile stretches less weight." * (wide and bool(volatile)),
         marks,
         (start - 1, length),
-        _time_axis(series.calendar, start, length, 16 if wide else 7),
+        time_axis(series.calendar, start, length, 16 if wide else 7),
         wide=wide,
         bands=[Band(each.start - 0.5, each.stop - 0.5, "Volatile") for each in volatile if each.stop > start],
         y_label="Units of the series" if known else method_charts.SI_UNITS[series.mode or "additive"],
@@ -156,7 +156,7 @@ def _sizes(result: Result, series: Series) -> Chart | None:
     if (change := history.evolution.change) is not None:
         marks.append(Mark("dashes", [change, change], [0, highs.max()], ORANGE, f"Break, {history.change_date}"))
     caption = f"A typical season's distance from the trend, in moving {found.years}-year windows, with a 95% band."
-    ticks = _time_axis(series.calendar, 0, len(series.values), 8)
+    ticks = time_axis(series.calendar, 0, len(series.values), 8)
     return Chart("Size over the years", caption, marks, span, ticks, y_label=unit(main.in_logs))
 
 

@@ -58,17 +58,15 @@ def _queue(lines: Sequence[Line]) -> list[str]:
     """Each shared cause once, and then the series with findings of their own."""
     causes = shared_causes(lines)
     own = list(own_findings(lines, causes).items())
-    names = [lines[index].name for index, _ in own]
-    entries = [[cause.text] for cause in causes]
-    for name, (_, found) in zip(names[:_MOST_ROWS], own, strict=False):
+    shown = [cause.text for cause in causes[: _MOST_ROWS // 2]]
+    left = len(causes) - len(shown)
+    own, rest = own[: (room := (_MOST_ROWS - len(shown)) // 2)], own[room:]
+    width = max((len(lines[index].name) for index, _ in own), default=0)
+    for index, found in own:
         what = found[0].text if found[0].code == "no_verdict" else "; ".join(titles(found))
-        entries.append([f"{name:<{max(map(len, names[:_MOST_ROWS]))}}  {what}"])
-    shown: list[str] = []
-    for count, entry in enumerate(entries):
-        if len(shown) + len(entry) > _MOST_ROWS:
-            return [*shown, f"... and {len(causes) + len(own) - count:,} more"]
-        shown += entry
-    return shown + [f"... and {len(own) - _MOST_ROWS:,} more"] * (len(own) > _MOST_ROWS)
+        steps = "; ".join(why.step.short for why in found if why.step)
+        shown += [f"{lines[index].name:<{width}}  {what}", f"    Next: {steps or 'see its page'}."]
+    return shown + [f"... and {left + len(rest):,} more"] * bool(left or rest)
 
 
 def _table(lines: Sequence[Line]) -> list[str]:

@@ -19,7 +19,7 @@ _BLUE, _GREY, _RED = "#d3e6f7", "#e7ebef", "#f9dedc"
 _FILLS = {"seasonal": _BLUE, "not seasonal": _GREY, "untestable": _RED, "error": _RED}
 _FILLS |= {"adjust": _BLUE, "do not adjust": _GREY, "undecided": "#fbe5d2"}
 _QUEUE_WIDTHS = {"rank": 7, "series": 36, "why": 60, "advice": 15, "reason": 60, "practice": 14, "verdict": 14}
-_QUEUE_WIDTHS |= {"p_seasonal": 13, "queue": 30}
+_QUEUE_WIDTHS |= {"p_seasonal": 13, "queue": 30, "next step": 60}
 
 
 def as_workbook(rows: Sequence[Record], lines: Sequence[Line]) -> bytes:
@@ -48,7 +48,8 @@ def _written(rows: Sequence[Record], lines: Sequence[Line], mode: str) -> bytes:
 def _queued(rank: int, line: Line) -> list[object]:
     why = " ".join(f"{each.title}: {each.text} {each.history}".rstrip() for each in line.queue)
     codes = ";".join(line.codes)
-    return [rank, line.name, why, line.advice, line.grounds, line.practice, line.outcome, line.p, codes]
+    steps = " ".join(each.step.text for each in line.queue if each.step)
+    return [rank, line.name, why, line.advice, line.grounds, line.practice, line.outcome, line.p, codes, steps]
 
 
 def _table(

@@ -30,8 +30,10 @@ def test_the_terminal_leads_with_the_queue_by_stake(batch, tmp_path, capsys):
     terminal.summary(batch.lines, tmp_path)
     lines = capsys.readouterr().out.splitlines()
     assert lines[0].startswith("Data to 2019-12: 4 series") and lines[3].startswith("Queue: 3 of 4 series")
-    assert [line.split()[0] for line in lines[4:7] + lines[10:11]] == ["strong", "=weak", "flat", "fine"]
-    assert lines[4].endswith("Against current practice") and "constant" in lines[6]
+    assert [line.split()[0] for line in lines[4:10:2] + lines[13:14]] == ["strong", "=weak", "flat", "fine"]
+    assert (
+        lines[4].endswith("Against current practice") and "constant" in lines[8] and "Next: start adjusting" in lines[5]
+    )
 
 
 def test_the_workbook_opens_on_the_queue_and_programs_still_find_the_summary(batch, tmp_path, monkeypatch):
@@ -39,7 +41,7 @@ def test_the_workbook_opens_on_the_queue_and_programs_still_find_the_summary(bat
     batch.write(tmp_path, pages="none")
     queue = list(openpyxl.load_workbook(tmp_path / "summary.xlsx").active.values)
     assert [row[:2] for row in queue] == [("rank", "series"), (1, "strong"), (2, "=weak"), (3, "flat")]
-    assert queue[1][2].startswith("Against current practice") and queue[1][-1] == "against_practice"
+    assert queue[1][2].startswith("Against current practice") and queue[1][8] == "against_practice"
     assert list(pd.read_excel(tmp_path / "summary.xlsx", engine="calamine").columns) == list(batch.summary().columns)
 
 
