@@ -77,6 +77,7 @@ KNOWN = (
     Fault("The last three values are 20% too high", times(1.2, 3), UNUSUAL),
     Fault("The last three values are 1,000 times too high", times(1000, 3), UNIT),
     Fault("The factors of the last two years are a month late", factors(24, delay=1), mismatch("factors out of step")),
+    Fault("The same for six months, by two or more", factors(6, delay=1), mismatch("factors out of step"), 2),
     Fault("The last 6 months are left unadjusted", factors(6, 0), STOPPED),
     Fault("The last 11 months are left unadjusted", factors(11, 0), STOPPED),
     Fault("The last 12 months are left unadjusted", factors(12, 0), STOPPED),

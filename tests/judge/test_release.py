@@ -65,11 +65,13 @@ def test_a_fault_is_named_once_stays_open_and_closes_when_it_is_corrected(fault)
 
 
 @pytest.mark.parametrize("name", RAW)
-def test_clean_real_pairs_raise_nothing_in_2019(name):
-    run = None
+def test_real_pairs_raise_nothing_in_2019_but_for_a_real_shift_of_the_factors(name):
+    """The published factors for used cars fall by 3% in September 2016, and by as much in October 2017."""
+    run, kinds = None, set()
     for stop in range(109, 121):
         run = Run(*pair(stop, name), run)
-        assert run.kinds == []
+        kinds.update(run.kinds)
+    assert kinds == ({"adjustment_mismatch: factors out of step"} if name.startswith("Used car") else set())
 
 
 def test_an_unusual_value_is_given_with_its_range_and_stays_open_for_years():

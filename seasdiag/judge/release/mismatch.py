@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from seasdiag.checks.release import ADJUSTED, RAW, Measured, last_digit, scaled
-from seasdiag.judge.finding import Finding
+from seasdiag.judge.finding import GROWTH, Finding
 from seasdiag.judge.release import words
 from seasdiag.judge.release.past import Past
 from seasdiag.stats.release import factors
@@ -112,17 +112,26 @@ def _stopped(now: Measured, pair: Pair) -> Finding | None:
 def _stray(now: Measured, pair: Pair, past: Past) -> Finding | None:
     start, period = now.tracks[RAW].start, now.calendar.period
     last_year = int(pair.times[-1]) - period + 1
-    stretch = factors.stray_stretch(pair, last_year)
     earlier = next((each for each in past.of_code(CODE) if "worst" in each.basis), None)
-    if stretch.score > factors.EVIDENCE:
-        found = _explained(now, pair, stretch, factors.likely_cause(pair, stretch, period))
-        grown = earlier is None or (found.size or 0) > 1.5 * (earlier.size or 0)
+    if found := _out_of_line(now, pair, last_year, (last_year, last_year - period), factors.EVIDENCE):
+        grown = earlier is None or (found.size or 0) > GROWTH * (earlier.size or 0)
         return found if earlier is None or grown or found.what != UNEXPLAINED else _kept(earlier, found.size)
     if earlier is None or (worst := now.position(earlier.basis["worst"])) is None:
         return None
-    stretch = factors.stray_stretch(pair, min(worst - start, last_year))
-    holds = stretch.score > STILL * factors.EVIDENCE and start + pair.times[stretch.start] < worst
-    return _kept(earlier, abs(float(pair.moves[stretch.worst])) / pair.scale) if holds else None
+    onset = (now.position(earlier.basis["onset"]) or 0) - start
+    found = _out_of_line(now, pair, min(worst - start, last_year), (onset,), STILL * factors.EVIDENCE)
+    return _kept(earlier, found.size) if found and found.basis["onset"] <= earlier.basis["worst"] else None
+
+
+def _out_of_line(now: Measured, pair: Pair, since: int, starts: Sequence[int], evidence: float) -> Finding | None:
+    """Gross moves from ``since`` on, whatever their cause, or a plain slip after one of ``starts``."""
+    period, stretch = now.calendar.period, factors.stray_stretch(pair, since)
+    if stretch.score > evidence and (cause := factors.likely_cause(pair, stretch, period)):
+        return _explained(now, pair, stretch, cause)
+    for start in starts:
+        if slip := factors.plain_slip(pair, start, period, evidence):
+            return _explained(now, pair, *slip)
+    return _explained(now, pair, stretch, None) if stretch.score > evidence else None
 
 
 def _kept(earlier: Finding, size: float | None) -> Finding:
@@ -156,12 +165,13 @@ def _moved(what: str, text: str, onset: str, worst: int, now: Measured, pair: Pa
     raw, adjusted = now.tracks[RAW], now.tracks[ADJUSTED]
     ends = pair.times[worst : worst + 2]
     published, own = np.diff([adjusted.recent[ends], raw.recent[ends] - pair.expected[ends]]).ravel().tolist()
+    size = abs(float(np.diff(pair.factors[worst : worst + 2] - pair.expected[ends])[0])) / pair.scale
     date = now.dates[raw.start + ends[1]]
     text += (
         f" In {date} the adjusted series changes by {words.change(published, raw.in_logs)}, where the raw series "
         f"less its usual pattern changes by {words.change(own, raw.in_logs)}."
     )
-    return _finding(what, abs(float(pair.moves[worst])) / pair.scale, text, onset, worst=date)
+    return _finding(what, size, text, onset, worst=date)
 
 
 def _recurring(now: Measured, past: Past) -> Finding | None:
@@ -236,6 +246,6 @@ def _totals(now: Measured, pair: Pair, past: Past, doubted: Sequence[str]) -> Fi
     else:
         what, text = TOTALS, f"The annual totals disagree. {text}"
     size = float(gaps[worst] * TOTALS_SCALES)
-    if earlier and size <= 1.5 * (earlier.size or 0) and what != earlier.what:
+    if earlier and size <= GROWTH * (earlier.size or 0) and what != earlier.what:
         return _kept(earlier, size)
     return _finding(what, size, text, onset, end=end, ratio=ratio)

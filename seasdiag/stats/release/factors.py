@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -29,6 +29,8 @@ class Pair:
     """Raw less adjusted."""
     expected: FloatArray
     """The factors that the raw series' own pattern and calendar effects give, at every position."""
+    calendar: FloatArray
+    """The part of them that is due to the calendar."""
     moves: FloatArray
     """The adjusted changes. Where a calendar effect that was left in explains one, it is taken out."""
     surprises: FloatArray
@@ -45,7 +47,7 @@ class Pair:
         plain, net, surprises = (np.diff(levels) - model.drift * steps) / np.sqrt(steps)
         scale = max(min(robust_scale(plain), robust_scale(surprises)), floor)
         moves = np.where(np.abs(net) < np.abs(plain), net, plain)
-        return cls(times, (raw - adjusted)[times], expected, moves, surprises, scale)
+        return cls(times, (raw - adjusted)[times], expected, model.calendar, moves, surprises, scale)
 
     @property
     def agreement(self) -> float:
@@ -71,6 +73,8 @@ class Cause:
     multiple: float
     delay: int
     onset: int
+    share: float = field(default=1.0, compare=False)
+    """The share of the factors' squared errors that it explains."""
 
 
 def stray_stretch(pair: Pair, since: int) -> Stretch:
@@ -90,7 +94,54 @@ def stray_stretch(pair: Pair, since: int) -> Stretch:
     -------
     Stretch
     """
-    scores = np.maximum((pair.moves**2 - 2 * pair.surprises**2) / pair.scale**2 - 1, -2)
+    return _best_stretch(np.maximum((pair.moves**2 - 2 * pair.surprises**2) / pair.scale**2 - 1, -2), pair, since)
+
+
+def plain_slip(pair: Pair, start: int, period: int, evidence: float) -> tuple[Stretch, Cause] | None:
+    """Compare the factors from ``start`` on with the office's own factors of the year before it.
+
+    Factors are much steadier than the series, so this sees smaller faults than `stray_stretch`. It also sees every
+    change of method. So it reports only a slip that no method would mimic (a shift by one period, an inversion or a
+    stop), that fits closely, and that makes the adjusted series rougher.
+
+    Parameters
+    ----------
+    pair : Pair
+    start : int
+        The factors before this position are taken as right.
+    period : int
+    evidence : float
+        The score that is needed, on the scale of `EVIDENCE`.
+
+    Returns
+    -------
+    tuple of Stretch and Cause, or None
+    """
+    count = int(np.searchsorted(pair.times, start)) - 1
+    if count < 3 * period or count >= len(pair.moves):
+        return None
+    level = median((pair.factors - pair.expected[pair.times])[count - period : count])
+    own = pair.expected.copy()
+    own[pair.times] = pair.factors - level
+    times = np.arange(len(own))
+    source = np.where(
+        times < start, np.maximum(times - period, times % period), start - period + (times - start) % period
+    )
+    forms = own[source] + np.outer([0, 1], pair.calendar - pair.calendar[source])  # not every office takes it out
+    errors = np.diff((own - forms)[:, pair.times])
+    form = int((errors[:, period:count] ** 2).sum(axis=1).argmin())
+    scale = max(robust_scale(errors[form, period:count]), pair.scale / 4)
+    scores = np.maximum((errors[form] / scale) ** 2 / 3 - 1.5, -2)
+    scores[:count] = -2
+    if (stretch := _best_stretch(scores, pair, start)).score <= evidence:
+        return None
+    cause = likely_cause(replace(pair, expected=forms[form]), stretch, period)
+    moves, slips = (each[stretch.start : stretch.stop] for each in (pair.moves, errors[form]))
+    is_plain = cause and (abs(cause.delay) == 1 or cause.multiple <= 0) and cause.share > 0.8
+    return (stretch, cause) if cause and is_plain and (moves**2).sum() > ((moves + slips) ** 2).sum() else None
+
+
+def _best_stretch(scores: FloatArray, pair: Pair, since: int) -> Stretch:
     sums = np.concatenate([[0.0], np.cumsum(scores)])
     gains = sums[1:] - np.minimum.accumulate(sums[:-1])
     first = min(int(np.searchsorted(pair.times[1:], since)), len(scores) - 1)
@@ -142,7 +193,8 @@ def likely_cause(pair: Pair, stretch: Stretch, period: int) -> Cause | None:
         if abs(delay) > 1 or 0 <= multiple < 1:  # any other series' factors resemble one of these
             needed = max(needed, min(0.9 * before.sum(), before.sum() - 2 * pair.scale**2 * len(before)))
         if gains[slip, start] > max(best, needed):
-            best, found = gains[slip, start], Cause(multiple, delay, int(pair.times[start + 1]))
+            best = gains[slip, start]
+            found = Cause(multiple, delay, int(pair.times[start + 1]), best / before.sum())
     return found
 
 
