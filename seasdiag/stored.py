@@ -15,12 +15,12 @@ from seasdiag.batch.engine import log
 from seasdiag.batch.previous import ABSENT, Previous
 from seasdiag.errors import InputError
 from seasdiag.judge.decisions import digest
-from seasdiag.judge.finding import Finding
+from seasdiag.judge.finding import Finding, State
 from seasdiag.judge.standing import Earlier, Values
 from seasdiag.report import summary
 from seasdiag.report.columns import COLUMNS
 from seasdiag.report.folder import KEPT_SUMMARY, located
-from seasdiag.settings import Settings
+from seasdiag.settings import DECISION_KEYS, Settings
 from seasdiag.version import FORMAT_VERSION
 
 _TEXT = {name for name, column in COLUMNS.items() if column.type is str}
@@ -115,25 +115,27 @@ def _earlier(record: dict[str, Any], version: str) -> Earlier:
 
 
 def _from_0_1_0(row: dict[str, Any], version: str) -> Earlier:
-    """That version kept no memory, and of each finding only the code."""
-    advice = (row["advice"] or "") if "advice" in row else None
+    """That version kept no memory, and of each finding only the code. ``row`` may be a series' whole record."""
+    advice, tested = (row["advice"] or "") if "advice" in row else None, row["status"] == "ok"
+    given = {key: value for key, value in row.get("settings", {}).items() if key in DECISION_KEYS}
+    decision = digest(Settings(**given))
+    states: dict[str, State] = dict.fromkeys(filter(None, (row.get("queue") or "").split(";")), "open")
+    answered = {"against_decision", "no_verdict"} & set(row.get("judgement", {}).get("settled", ()))
+    states |= dict.fromkeys(sorted(answered), "decided")
     kinds = {"no_verdict": row["status"]} | dict.fromkeys(("advice_changed", "against_practice"), advice or "")
+    basis, end = {"code_only": True, "decision": decision}, row.get("end") or ""
     findings = tuple(
-        Finding(code, kinds.get(code, ""), basis={"code_only": True}, first_seen=row.get("end") or "")
-        for code in filter(None, (row.get("queue") or "").split(";"))
+        Finding(code, kinds.get(code, ""), basis=basis, first_seen=end, state=state) for code, state in states.items()
     )
-    tested, untested = (findings, ()) if row["status"] == "ok" else ((), findings)
-    decision = ""
-    if settings := row.get("settings"):
-        given = {key: settings[key] for key in ("decision", "reason", "evidence") if key in settings}
-        decision = digest(Settings(**given))
-        # A question that the decision left open must stay open, and one that it answered must stay answered.
-        answered = [code for code in row.get("judgement", {}).get("settled", ()) if code == "against_decision"]
-        tested += tuple(Finding(code, advice or "", first_seen=row["end"], state="decided") for code in answered)
-        tested = tuple(replace(each, basis={**each.basis, "decision": decision}) for each in tested)
-    outcome = row["verdict"] or row["status"]
-    known = decision if advice else ""
-    return Earlier(outcome, advice, known, row.get("practice"), tested, untested, version=version)
+    return Earlier(
+        outcome=row["verdict"] or row["status"],
+        advice=advice,
+        decision=decision if advice else "",
+        practice=row.get("practice"),
+        findings=findings if tested else (),
+        untested=() if tested else findings,
+        version=version,
+    )
 
 
 @contextlib.contextmanager

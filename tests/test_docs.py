@@ -1,15 +1,19 @@
 """The manual says what the product does, and its recipes run."""
 
 import re
+import shlex
 import shutil
+import textwrap
 from pathlib import Path
 
 import pytest
 import typer
 from support import AIRLINE, FIXTURES, cli, summary
 
+import seasdiag
 from seasdiag import stats, x13
 from seasdiag.cli import app
+from seasdiag.judge.queue import QUEUE
 from seasdiag.judge.verdict import REVIEW
 from seasdiag.report.columns import COLUMNS
 
@@ -18,7 +22,8 @@ PAGES = {str(path.relative_to(ROOT)): path for path in [ROOT / "README.md", *sor
 
 
 def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```$", (ROOT / page).read_text("utf-8"), re.DOTALL | re.MULTILINE)
+    found = re.findall(rf"^ *```{language}\n(.*?)^ *```$", (ROOT / page).read_text("utf-8"), re.DOTALL | re.MULTILINE)
+    return [textwrap.dedent(each) for each in found]
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -32,11 +37,13 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_option_column_function_and_code_is_documented():
-    text = "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("reference.md", "reading-a-report.md"))
+    text = "".join(
+        (ROOT / "docs" / name).read_text("utf-8") for name in ("reference.md", "reading-a-report.md", "queue.md")
+    )
     commands = typer.main.get_command(app).commands.values()
     options = {name for command in commands for each in command.params for name in each.opts if name.startswith("-")}
     functions = {name for name in stats.__all__ if name.islower()}
-    assert not {*options, *COLUMNS, *REVIEW, *functions} - set(re.findall(r"[\w-]+", text))
+    assert not {*options, *COLUMNS, *REVIEW, *QUEUE, *functions} - set(re.findall(r"[\w-]+", text))
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/recipes.md", "docs/reference.md"])
@@ -47,7 +54,7 @@ def test_the_python_examples_run(page, monkeypatch, capsys):
     assert capsys.readouterr().out
 
 
-def test_the_x13_and_job_recipes_run(tmp_path, monkeypatch):
+def test_the_x13_recipe_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (night := tmp_path / "last-night").mkdir()
     (night / "retail.spc").write_text(
@@ -55,9 +62,19 @@ def test_the_x13_and_job_recipes_run(tmp_path, monkeypatch):
     )
     (night / "retail.dat").write_text("".join(f"{day.year} {day.month} {value}\n" for day, value in AIRLINE.items()))
     x13.run(night, "retail", "-s")
-    shutil.copy(FIXTURES / "series/employment.csv", night)
-    Path("job.toml").write_text(*blocks("docs/recipes.md", "toml"))
-    assert cli("run", night, "--config", "job.toml").exit_code == 0
-    rows = {row["series"]: row for row in summary(tmp_path / "reports")}
-    assert (rows["retail"]["verdict"], rows["Coal Mining"]["start"]) == ("seasonal", "2012-01")
-    assert float(rows["retail"]["p_residual"]) > 0.01
+    assert cli("run", night, "--jobs", 1).exit_code == 0
+    (row,) = summary(tmp_path / "reports")
+    assert (row["series"], row["verdict"]) == ("retail", "seasonal") and float(row["p_residual"]) > 0.01
+
+
+def test_the_production_job_runs_as_the_manual_says(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(FIXTURES, "fixtures")
+    Path("job.toml").write_text(*blocks("docs/production.md", "toml"))
+    first, later = (shlex.split(block)[1:] for block in blocks("docs/production.md", "sh"))
+    assert cli(*first, "--jobs", 1).exit_code == 1
+    (finding,) = seasdiag.load("reports/release").series("Apparel prices")["judgement"]["findings"]
+    keys = {key: finding[key] for key in ("code", "what", "size")} | {"state": "accepted", "note": "small"}
+    lines = "".join(f"{key} = {value!r}\n" for key, value in keys.items())
+    Path("decisions.toml").write_text(f'[[series."Apparel prices".faults]]\n{lines}')
+    assert cli(*later, "--jobs", 1).exit_code == 0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,6 +16,7 @@ from seasdiag.judge.result import Result
 from seasdiag.judge.standing import Earlier
 from seasdiag.series import Doubt
 from seasdiag.settings import SEASONAL
+from seasdiag.stats.adequacy.residual_effects import ResidualEffect
 
 _DATES = re.compile(r" \((\d{4}-[^)]*)\)")
 
@@ -48,9 +50,14 @@ def _left_in(adequacy: Answer, seasons: list[str]) -> Iterator[Finding]:
         fault = adequacy.seasonal
         names = ["Q1", "Q2", "Q3", "Q4"] if fault.test == "quarters" else seasons
         where = tuple(names[season] for season in sorted(fault.pattern.at_fault)) if fault.pattern else ()
-        yield Finding("residual_seasonality", where=where, size=fault.now.largest if fault.now else None)
+        yield Finding("residual_seasonality", where=where, size=_size(fault.now))
     if adequacy.calendar_matters and (effect := adequacy.calendar):
-        yield Finding("residual_calendar", effect.name, size=effect.now.largest if effect.now else None)
+        yield Finding("residual_calendar", effect.name, size=_size(effect.now))
+
+
+def _size(effect: ResidualEffect | None) -> float | None:
+    """The standard deviation of its changes over that of the noise, which no change of unit or of mode alters."""
+    return None if effect is None else math.sqrt(effect.share / max(1 - effect.share, 1e-6))
 
 
 def _of_practice(result: Result, earlier: Earlier | None) -> Iterator[Finding]:

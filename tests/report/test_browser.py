@@ -10,6 +10,7 @@ from support import FIXTURES, cli, noise, save, summary
 
 import seasdiag
 from seasdiag.readers.objects import from_object
+from seasdiag.report import terminal
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="no Chromium on PATH, so the review page was not tried")
@@ -234,3 +235,22 @@ def test_the_page_shows_warnings_series_gone_and_settings_that_differ(blank, tmp
     assert "did you mean 'walk 000'?" in warning and warning in seasdiag.load(tmp_path).run["warnings"]
     assert stale == "no series has a value beyond those of the previous run"
     assert others == [ODD, "alpha was 0.01 and is now 0.05", "walk 000: detrend was not set and is now stl"]
+
+
+def test_a_cause_that_many_share_is_one_entry_and_is_accepted_once(blank, tmp_path, capsys):
+    frame = {name: SERIES[ODD] + SERIES[name] for name in list(SERIES)[:8]}
+    shocked = {name: each.where(each.index != each.index[-1], each.iloc[-1] - 60) for name, each in frame.items()}
+    batch = seasdiag.diagnose_many(shocked, detrend="difference")
+    assert all(row["queue"] == "unusual_latest" for row in batch.rows)
+    terminal.summary(batch.lines, tmp_path)
+    printed = capsys.readouterr().out
+    assert "8 series have an unusual value for 2019-Q4" in printed and "walk" not in printed
+    batch.write(tmp_path, pages="none")
+    blank.goto((tmp_path / "index.html").as_uri())
+    expect(blank.locator("#waiting li")).to_have_count(1)
+    expect(blank.locator("#card tr")).to_have_count(8)
+    blank.keyboard.press("c")
+    blank.keyboard.type("a strike")
+    blank.keyboard.press("Enter")
+    tables = downloaded(blank, lambda: blank.keyboard.press("s"))
+    assert not any(each.queue for each in seasdiag.diagnose_many(shocked, detrend="difference", overrides=tables))

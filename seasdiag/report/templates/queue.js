@@ -8,6 +8,7 @@ let waiting = [];
 let place = 0;
 
 const decided = row => Boolean(made.get(row.name)?.[0]);
+const decidable = row => Boolean(row?.asks || row?.queue.includes("decision_not_applied"));
 const handled = group => group.every(fault => rulingOf(fault)[0] !== "open");
 const done = entry => (!entry.row?.asks || decided(entry.row)) && entry.groups.every(handled);
 
@@ -100,7 +101,7 @@ async function visit(position) {
   byId("name").textContent = entry.name;
   byId("place").textContent = `${place + 1} of ${waiting.length}`;
   Object.assign(byId("open"), { href: entry.row?.link ?? "", hidden: !entry.row?.link });
-  byId("decide").hidden = !entry.row?.asks;
+  byId("decide").hidden = !decidable(entry.row);
   byId("faults").replaceChildren(...entry.groups.map(faultForm));
   refresh();
   const card = await evidence(entry);
@@ -121,7 +122,7 @@ function edit(input) {
 
 function choose(decision) {
   const { row } = waiting[place];
-  if (!row?.asks) return say("This entry has no question about adjusting. Accept its fault, or mark it as to fix.");
+  if (!decidable(row)) return say("This entry has no question about adjusting. Accept its fault, or mark it as to fix.");
   const agrees = row.advice === (decision === "seasonal" ? "adjust" : "do not adjust");
   const same = decided(row) && decisionOf(row)[0] === decision;
   decide([row], decision, same ? decisionOf(row)[1] : agrees ? "Agrees with the advice" : "Judged on the review page");
