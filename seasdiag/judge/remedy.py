@@ -38,6 +38,8 @@ class Trial:
     """The part of the variance of the changes since a recent break that is due to the break."""
     roughness: float = 1.0
     """The mean size of its recent changes, over that of the published series' changes."""
+    lacks: str = ""
+    """A calendar effect at fault for which this spec has no regressor, so that it could pass only by luck."""
     failure: str = ""
     """Why there is no result, if there is none."""
 
@@ -47,7 +49,7 @@ class Trial:
 
     @property
     def clears(self) -> bool:
-        return not (self.failure or self.faults or self.too_rough)
+        return not (self.failure or self.faults or self.too_rough or self.lacks)
 
 
 @dataclass(frozen=True)

@@ -97,18 +97,20 @@ def _built_in(form: Regressors, period: int) -> Change:
     option = "Stock, on day 31" if stock else "Working days" if single else "Trading days"
     step = Step(f"add {'a ' * (stock and single)}{what}", "", lines, f"Calendar > Trading days: {option}, with no test")
     step = replace(step, text=f"{step.short.capitalize()}.")
-    return Change(Part.TRADING_DAYS, step, lambda draft: _with_trading_days(draft, form.x13, period))
+    return Change(Part.TRADING_DAYS, step, lambda draft: _with_trading_days(draft, form.x13, period), form.name)
 
 
 def _with_trading_days(draft: Draft, name: str, period: int) -> Draft:
     """The leap year stays as the spec has it. Without ``name``, X-13's own trading days are only taken out."""
     if _in_x11regression(draft, _TRADING_DAYS):
-        return with_variables(
-            draft, [_WITH_LEAP_YEAR.get(name, name)] * bool(name), period, _TRADING_DAYS, "x11regression"
-        )
+        added = [_WITH_LEAP_YEAR.get(name, name)] * bool(name)
+        draft = with_variables(draft, added, period, _TRADING_DAYS, "x11regression")
+        if any(draft.value("x11regression", each) for each in ("variables", "user", "aictest")):
+            return draft
+        return (draft if "x11" in draft.spec else draft.set("x11", "type", "sa")).drop("x11regression")
     had_leap_year = {each.lower() for each in variables(draft)} & set(_WITH_LEAP_YEAR.values())
     added = [_WITH_LEAP_YEAR.get(name, name) or "lpyear"] if had_leap_year else [name] * bool(name)
-    return with_variables(modelled(draft), added, period, _TRADING_DAYS)
+    return with_variables(modelled(draft), added, period, _TRADING_DAYS if name else f"{_TRADING_DAYS}(/.*)?")
 
 
 def _with_leap_year(draft: Draft, period: int) -> Draft:
@@ -152,7 +154,7 @@ def _from_file(form: Regressors, series: Series, settings: Settings) -> Change:
         f'regression{{user=(...) usertype={kind} file="..."}}',
         "Calendar > Trading days: Holidays, with a national calendar" if days else _USER_DEFINED,
     )
-    return Change(Part.TRADING_DAYS if days else Part.CALENDAR, step, edit, "" if days else form.name)
+    return Change(Part.TRADING_DAYS if days else Part.CALENDAR, step, edit, form.name)
 
 
 def _own(name: str, values: np.ndarray, series: Series) -> Change:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -69,7 +69,8 @@ def try_remedies(result: Result) -> Remedy | None:
     assert series.adjusted is not None
     subject = Subject(series, result.detrend or "", result.settings)
     published = Tested(series.adjusted, answer, trial.coping_with_break(result, subject))
-    search = _Search(result, series, draft, published, Setup.of(series, draft.text))
+    lacking = "" if name else start.effect_left_out(result, series)
+    search = _Search(result, series, draft, published, Setup.of(series, draft.text), lacking)
     best = search.best()
     trials = tuple(each.record for each in search.attempts)
     if best is None or best.tested is None:
@@ -112,6 +113,8 @@ class _Search:
     start: Draft
     published: Tested
     setup: Setup
+    lacking: str
+    """The calendar effect at fault, if the standard spec has no regressor for it."""
     attempts: list[_Attempt] = field(default_factory=list)
     runs: int = 0
     diagnostics: bool = True
@@ -137,7 +140,10 @@ class _Search:
         if attempt.tested is None:
             return [code for code in FAULTS if code in self.published.faults]
         tolerated = self.published.significant - set(self.published.faults)
-        return [code for code in FAULTS if code in {*attempt.tested.faults, *(attempt.tested.significant - tolerated)}]
+        left = {*attempt.tested.faults, *(attempt.tested.significant - tolerated)}
+        if attempt.record.lacks:
+            left.add("residual_calendar")
+        return [code for code in FAULTS if code in left]
 
     def _distance(self, attempt: _Attempt) -> float:
         """How far a trial is from passing, in powers of ten of its p-values, with a price for each change."""
@@ -145,16 +151,17 @@ class _Search:
         if attempt.tested is None:
             return math.inf
         pvalues = {"residual_seasonality": record.p_seasonal, "residual_calendar": record.p_calendar}
-        distances = {code: math.log10(alpha / (pvalue or 1e-300)) for code, pvalue in pvalues.items()}
+        distances = {code: max(math.log10(alpha / (pvalue or 1e-300)), 0) for code, pvalue in pvalues.items()}
         distances["seasonal_break"] = (record.break_share or 0) / LEAST_SHARE
         left = [distances[code] for code in self._left(attempt)] + [record.roughness] * record.too_rough
         return sum(left) + _PRICE * (2 * len(left) + len(attempt.changes))
 
     def _next(self) -> Iterator[tuple[Change, ...]]:
         for attempt in sorted(self.attempts, key=self._distance):
-            answer = (attempt.tested or self.published).answer
+            # A spec that shows no fault of its own, or none at all, is changed for that of the published series.
+            shown = attempt.tested if attempt.tested and attempt.tested.significant else self.published
             for code in self._left(attempt) or self.published.faults:
-                for change in candidates.for_fault(code, self.result, self.series, self.setup, answer):
+                for change in candidates.for_fault(code, self.result, self.series, self.setup, shown.answer):
                     yield joined(attempt.changes, change)
             for change in candidates.for_any_fault(self.result, self.series, self.setup):
                 yield joined(attempt.changes, change)
@@ -169,7 +176,8 @@ class _Search:
             if any(each.draft.text == draft.text for each in self.attempts):
                 return False
             tested = trial.tested(self.result, self.series, self._run(draft, first=not changes))
-            self.attempts.append(_Attempt(changes, draft, tested.record(steps), tested))
+            lacks = "" if any(each.what == self.lacking for each in changes) else self.lacking
+            self.attempts.append(_Attempt(changes, draft, replace(tested.record(steps), lacks=lacks), tested))
         except (InputError, Untestable, X13Error, ArithmeticError, np.linalg.LinAlgError) as error:
             self.attempts.append(_Attempt(changes, draft, Trial(steps, failure=str(error))))
         return True

@@ -13,13 +13,14 @@ from seasdiag.remedies.change import YEARS_AHEAD, Change, Part, named
 from seasdiag.remedies.setup import Setup
 from seasdiag.series import Calendar, Series
 from seasdiag.x13.draft import Draft
-from seasdiag.x13.regression import date, modelled, starting, with_user_regressors, with_variables
+from seasdiag.x13.regression import date, modelled, starting, variables, with_user_regressors, with_variables
 
 KEPT_YEARS = 10
 """A later start keeps this many years: more than the eight that the tests of the recent years use."""
 
 _LEAST_DROPPED = 3
 _FILTERS = ("stable", "s3x15", "s3x9", "s3x5", "s3x3", "s3x1")
+_FULL_REGIME = "seasonal/[^/]+/"
 _SEASONAL_MA = (0.5, 0.2)
 
 
@@ -54,6 +55,11 @@ def for_break(series: Series, setup: Setup, history: History) -> Iterator[Change
         yield Change(Part.BREAK, step, lambda draft: with_variables(modelled(draft), outliers, period))
     regime = f"seasonal/{date(when, period)}//"
 
+    def by_regime(draft: Draft) -> Draft:
+        taken = any(each.lower().startswith("seasonal/") for each in variables(draft))  # X-13 takes only one
+        outliers = [f"so{date(when + later, period)}" for later in range(period - 1)]
+        return with_variables(draft, outliers if taken else [regime], period)
+
     def by_user(draft: Draft) -> Draft:
         times = np.arange(setup.first, dates.ordinal + len(series.values) + YEARS_AHEAD * period)
         indicators = np.eye(period)[times % period] * (times < when)[:, None]
@@ -69,7 +75,7 @@ def for_break(series: Series, setup: Setup, history: History) -> Iterator[Change
         f"regression{{variables=({regime})}}" if setup.seats else user_lines,
         where,
     )
-    yield Change(Part.BREAK, step, (lambda draft: with_variables(draft, [regime], period)) if setup.seats else by_user)
+    yield Change(Part.BREAK, step, by_regime if setup.seats else by_user)
 
 
 def for_drift(dates: Calendar, setup: Setup, seasons: Sequence[int]) -> Iterator[Change]:
@@ -96,6 +102,7 @@ def other_mode(series: Series, setup: Setup) -> Iterator[Change]:
     def edit(draft: Draft) -> Draft:
         if "transform" in draft.spec or any(each in draft.spec for each in ("arima", "automdl", "pickmdl")):
             draft = draft.drop("transform", "power").drop("transform", "adjust").set("transform", "function", function)
+        draft = draft.drop("regression", "b").drop("x11regression", "b")  # they are on the other scale
         return draft if setup.seats else draft.set("x11", "mode", mode)
 
     step = Step(
@@ -139,7 +146,13 @@ def _filter(dates: Calendar, setup: Setup, name: str, seasons: Sequence[int]) ->
         f"x11{{seasonalma={name if whole else '(' + ' '.join(filters) + ')'}}}",
         f"X11 > {'Seasonal filter' if whole else 'Details on seasonal filters'}: {name.upper()}{where}",
     )
-    return Change(Part.FILTER, step, lambda draft: draft.set("x11", "seasonalma", name if whole else filters))
+
+    def edit(draft: Draft) -> Draft:
+        if not (draft.value("series", "period") or draft.value("series", "start")):  # X-13 then asks for it
+            draft = draft.set("series", "period", str(dates.period))
+        return draft.set("x11", "seasonalma", name if whole else filters)
+
+    return Change(Part.FILTER, step, edit)
 
 
 def _models(period: int, setup: Setup) -> Iterator[Change]:
@@ -156,7 +169,9 @@ def _models(period: int, setup: Setup) -> Iterator[Change]:
         if draft.value("arima", "model").replace(" ", "") != model.replace(" ", ""):
             draft = draft.set("arima", "model", model)
         draft = draft.set("arima", "ar", ar if any(ar) else []).set("arima", "ma", ma if any(ma) else [])
-        return with_variables(draft, constant, period, r"seasonal|sincos\[.*\]|const")
+        # A full change of regime includes the fixed pattern. Its partial form leaves that to the seasonal difference.
+        regimes = [f"{each}/" for each in variables(draft) if re.fullmatch(_FULL_REGIME, each.lower())]
+        return with_variables(draft, constant + regimes, period, rf"seasonal|{_FULL_REGIME}|sincos\[.*\]|const")
 
     step = Step(
         "estimate a moving pattern with the seasonal model (0 1 1)",

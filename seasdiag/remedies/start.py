@@ -61,10 +61,18 @@ def standard_spec(result: Result, series: Series) -> Draft:
     return draft
 
 
-def _sound_effects(result: Result, series: Series) -> Iterator[Change]:
-    """The raw series' calendar effects, but for one that is at fault and that the office does not take out at all."""
+def effect_left_out(result: Result, series: Series) -> str:
+    """The name of the calendar effect at fault, if the raw series has it and the office does not take it out."""
     answer = result.findings[ADEQUACY]
-    blamed = answer.calendar.name if answer and answer.calendar and answer.calendar_matters else None
+    if not (answer and answer.calendar and answer.calendar_matters):
+        return ""
+    name = answer.calendar.name
+    in_raw = any(each.name == name for each in result.findings.require(CALIBRATED).calendar)
+    return name if in_raw and not is_taken_out(result, series, name) else ""
+
+
+def _sound_effects(result: Result, series: Series) -> Iterator[Change]:
+    left_out = effect_left_out(result, series)
     for effect in result.findings.require(CALIBRATED).calendar:
-        if effect.name != blamed or is_taken_out(result, series, effect.name):
+        if effect.name != left_out:
             yield from list(for_effect(series, result.settings, Setup.of(series), effect.name, effect.terms))[:1]

@@ -92,6 +92,8 @@ def _outcome(trial: Trial, alpha: float) -> str:
         return f"No result: {trial.failure}"
     if trial.faults:
         return f"Leaves {' and '.join(_FAULTS[code] for code in trial.faults)}"
+    if trial.lacks:
+        return f"Refused, since it has no regressor for {trial.lacks}"
     if trial.too_rough:
         return f"Refused, since its changes are {trial.roughness - 1:.0%} larger than the published ones"
     return "Leaves too little to matter" if _is_faint(trial, alpha) else "Leaves no fault"

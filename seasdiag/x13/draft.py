@@ -15,6 +15,8 @@ from seasdiag.x13.spec import Spec
 LONGEST_LINE = 132
 """X-13 refuses a spec with a line of more bytes."""
 
+_LAST_BLOCKS = ("x11regression", "x11", "seats")
+"""A new block goes before these. X-13 misreads a file of regressors that is named after x11regression."""
 _WIDTH = 90
 _LONGEST_TITLE = 79
 
@@ -33,7 +35,7 @@ class Draft:
     Examples
     --------
     >>> print(Draft("x11{mode=mult}  # agreed in 2019").set("x11", "seasonalma", "s3x3").text)
-    x11{seasonalma=s3x3 mode=mult}  # agreed in 2019
+    x11{mode=mult seasonalma=s3x3}  # agreed in 2019
     <BLANKLINE>
     """
 
@@ -64,18 +66,22 @@ class Draft:
         if '"' not in text:
             text = textwrap.fill(text, _WIDTH, subsequent_indent="    ", break_on_hyphens=False)
         if block not in self.spec:
-            return replace(self, text=f"{self.spec.text}{block}{{\n  {text}\n}}\n")
+            later = (each.start for each in self.spec.blocks if each.name in _LAST_BLOCKS)
+            place = next(later, len(self.spec.text))
+            return self._spliced(place, place, f"{block}{{\n  {text}\n}}\n")
         if old := self.spec.arguments(name, block):
             # A comment among the old values cannot keep its place, so it goes on a line of its own above the new ones.
             inside = re.sub(r""""[^"\n]*"|'[^'\n]*'""", "", self.spec.text[old[0].start : old[0].stop])
             comments = "".join(f"{each}\n  " for each in re.findall(r"#.*", inside))
             return self._spliced(old[0].start, old[0].stop, comments + text)
+        # It goes last, since X-13 needs some arguments in order: ma after model, for one.
         found = next(each for each in self.spec.blocks if each.name == block)
-        if not found.arguments:
-            return self._spliced(found.body, found.body, text)
-        place = found.arguments[0].start
-        indent = self.spec.text[:place].rpartition("\n")[2]
-        return self._spliced(place, place, text + (" " if indent.strip() else f"\n{indent}"))
+        place, line = found.stop - 1, self.spec.text[: found.stop - 1].rpartition("\n")[2]
+        if line.strip():
+            return self._spliced(place, place, " " * (line[-1] not in "{ ") + text)
+        last = found.arguments[-1].start if found.arguments else place
+        indent = re.match(r"[ \t]*", self.spec.text[:last].rpartition("\n")[2])
+        return self._spliced(place - len(line), place - len(line), f"{(indent and indent[0]) or '  '}{text}\n")
 
     def drop(self, block: str, name: str | None = None) -> Draft:
         """Without this argument, or without the whole block if no argument is named."""

@@ -139,17 +139,15 @@ def with_user_regressors(draft: Draft, name: str, kind: str, columns: FloatArray
         columns, first = np.hstack([values[low - start : high - start], columns[low - first : high - first]]), low
     if given := draft.places("regression", "b"):
         draft = draft.set("regression", "b", given + [""] * count)
-    content = "".join(
-        f"{time // period} {time % period + 1} {' '.join(f'{value + 0:.12g}' for value in row)}\n"
-        for time, row in enumerate(columns.tolist(), first)
-    )
+    content = "".join(f"{' '.join(f'{value + 0:.12g}' for value in row)}\n" for row in columns.tolist())
     kinds = (kinds * len(own))[: len(own)] + [kind] * count
-    draft = draft.drop("regression", "data").drop("regression", "start").set("regression", "format", '"datevalue"')
-    draft = draft.with_file("regression", "regressors", content)
+    new = [label for label in labels if label not in own][:count]
+    draft = draft.set("regression", "user", draft.places("regression", "user") + new)
     draft = draft.set("regression", "usertype", kinds if len(set(kinds)) > 1 else kind)
-    return draft.set(
-        "regression", "user", draft.places("regression", "user") + [x for x in labels if x not in own][:count]
+    draft = (
+        draft.drop("regression", "data").drop("regression", "format").set("regression", "start", date(first, period))
     )
+    return draft.with_file("regression", "regressors", content)
 
 
 def _width(variable: str, period: int, in_logs: bool) -> int:
