@@ -140,6 +140,16 @@ def yearly_rise(rng, length, period):
     return 1.3 * ((np.arange(length) + rng.integers(period)) // period)
 
 
+def moving_holiday(rng, length, period):
+    """An effect of 8 that falls in the first season in about one year in three, and else in the second, centred.
+
+    Its date moves as the lunar New Year's does: eleven days earlier each year, and a month later every few years.
+    """
+    phases = (rng.random() - 0.368 * np.arange(-(-length // period))) % 1
+    shares = np.clip((0.45 - phases) / 0.25, 0, 1)
+    return 8 * np.outer(shares - shares.mean(), np.eye(period)[0] - np.eye(period)[1]).ravel()[:length]
+
+
 CHANGING = {
     "two volatile years": with_volatility(volatile_years),
     "volatile first third": with_volatility(volatile_start),

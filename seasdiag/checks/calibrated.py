@@ -37,12 +37,12 @@ class Calibrated(HypothesisTest):
     calendar: tuple[CalendarEffect, ...]
     volatile: tuple[Stretch, ...]
     shapes: dict[str, float]
-    """The p-value against each shape of pattern."""
+    """As in ``CalibratedTest``: kept for the programs that read it."""
 
 
 def _calibrated(subject: Subject) -> Calibrated:
     main = subject.main
-    spread = None if main.fit is None else np.sqrt(main.fit.season_variances.expected())
+    spread = None if main.fit is None else np.sqrt(main.fit.season_variances.variances)
     return Calibrated(
         statistic=main.statistic,
         pvalue=main.pvalue,
@@ -72,7 +72,7 @@ def _estimates(test: Calibrated, subject: Subject) -> dict[str, Any]:
         "tied": test.tied,
         "calendar": [vars(each) for each in test.calendar],
         "volatile": [{"span": (label(each.start), label(each.stop - 1)), **vars(each)} for each in test.volatile],
-        "shapes": test.shapes,
+        "shapes": {name: None if np.isnan(value) else value for name, value in test.shapes.items()},
     }
 
 

@@ -40,9 +40,6 @@ class RecentTest(HypothesisTest):
     """The values are mostly equal, or move in steps, so the pattern's bounds are only a guide."""
 
 
-Lately = RecentTest
-
-
 def _history(subject: Subject) -> History:
     found = evolution(subject.main)
     if found.change is None or found.change_effects is None or found.change_margins is None:

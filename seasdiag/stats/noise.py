@@ -19,12 +19,14 @@ from seasdiag.cache import shared
 from seasdiag.stats.base import FloatArray
 
 # X-11 keeps extreme values out of its trend, so it is not linear. What it holds back (table C20) behaves like this
-# share of the irregular, plus noise with one of these shares of the irregular's variance.
+# share of the irregular, plus noise with one of these shares of the irregular's variance. Regressing what its weights
+# hold back on the irregular gives 0.32 and 0.14 for normal noise, and 0.57 and 0.20 for t(4). These are conventions
+# near that range.
 HELD_BACK = 0.38
 _X11_SLACK = (0.13, 0.33)
 
 _LINEAR_SLACK = (0.02, 0.2)
-"""Room for settings other than those of the matrix."""
+"""Room for settings other than those of the matrix. A convention."""
 
 _UNFILTERED_SLACK = 0.02
 """The part of the slack that is white, which keeps every covariance invertible."""
@@ -39,7 +41,7 @@ class Processes:
     prior: FloatArray
 
     def spectra(self, length: int) -> FloatArray:
-        """The variance of each cosine coefficient of the undifferenced series, the mean left out."""
+        """The variance of each cosine coefficient of the undifferenced series, the mean left out: equation (3)."""
         angles = np.pi * np.arange(1, length) / length
         gains = 4 * np.sin(np.outer([0.5, 1], angles)) ** 2  # of differences over one step and over two
 
@@ -51,7 +53,11 @@ class Processes:
 
 @functools.cache
 def processes() -> Processes:
-    """ARMA(1,1) carries most of the prior. Damped cycles and smooth trends under noise guard against its failing."""
+    """The grid of equation (2): ARMA(1,1) for the changes, and smooth trends under noise.
+
+    The grid covers the stationary and invertible region. The prior is a convention: even within each group, with a
+    twentieth for the smooth trends.
+    """
 
     def pair(radius: float, angle: float) -> tuple[float, float, float]:
         return 1, -2 * radius * np.cos(angle), radius**2
@@ -61,19 +67,12 @@ def processes() -> Processes:
         for phi in (-0.7, -0.5, -0.3, -0.15, 0, 0.15, 0.3, 0.45, 0.6, 0.75, 0.87, 0.97)
         for theta in (-0.7, -0.45, -0.2, 0, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 1)
     ]
-    # A sharper peak than radius 0.85 near the yearly frequency would be seasonality under another name.
-    cycles = [
-        (pair(radius, 2 * np.pi / wavelength), (1, -theta, 0))
-        for radius in (0.55, 0.7, 0.85)
-        for wavelength in (6, 8, 11, 16, 30)
-        for theta in (0, 0.5, 0.8, 1)
-    ]
     smooth_trends = [
         ((1, -0.97, 0), pair(radius, angle))
         for radius in (0.3, 0.45, 0.6, 0.7, 0.8, 0.9)
         for angle in (0, -np.log(radius))
     ]
-    groups: list[tuple[float, list[Any]]] = [(0.85, first_order), (0.1, cycles), (0.05, smooth_trends)]
+    groups: list[tuple[float, list[Any]]] = [(0.95, first_order), (0.05, smooth_trends)]
     ar, ma = np.array([row for _, rows in groups for row in rows], dtype=float).swapaxes(0, 1)
     return Processes(ar, ma, np.array([share / len(rows) for share, rows in groups for _ in rows]))
 
@@ -110,7 +109,7 @@ class Detrender:
         return 3 * self.operator.nbytes
 
     def covariance(self, spectrum: FloatArray) -> FloatArray:
-        """Of the SI values, when the series has this spectrum."""
+        """Of the SI values, when the series has this spectrum: equation (11)."""
         scaled = self.response * np.sqrt(spectrum)
         return scaled @ scaled.T + self.slack[0] * (spectrum @ self.irregular) * self.leak
 

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
+from scipy import optimize, special
 
 from seasdiag.stats.base import SMALLEST_PVALUE, FloatArray
 
@@ -51,6 +51,33 @@ def satterthwaite_probability(weights: ArrayLike, df: ArrayLike | None = None) -
     above, below = float(positive @ degrees), float(negative @ degrees)
     a, b = 1 / ((positive / above) ** 2 @ degrees), 1 / ((negative / below) ** 2 @ degrees)
     return max(float(special.fdtrc(a, b, below / above)), SMALLEST_PVALUE)  # bd / ac is the ratio of the sums
+
+
+def anova_weights(covariance: FloatArray, basis: FloatArray, tested: int) -> tuple[FloatArray, FloatArray]:
+    """The chi-squares behind an F ratio whose errors have this covariance: their weights and degrees of freedom.
+
+    ``basis`` is an orthonormal basis of the model, with the ``tested`` columns first. Their sum of squares is taken
+    exactly. The last weight is for the residual sum of squares, taken as an independent multiple of a chi-square with
+    the same mean and variance (Satterthwaite 1946).
+    """
+    across = covariance @ basis
+    within = basis.T @ across
+    trace = covariance.trace() - within.trace()
+    squares = np.vdot(covariance, covariance) - 2 * np.vdot(across, across) + np.vdot(within, within)
+    weights = np.append(np.linalg.eigvalsh(within[:tested, :tested]), squares / trace)
+    return weights, np.append(np.ones(tested), trace**2 / squares)
+
+
+def ratio_quantile(weights: FloatArray, df: FloatArray, alpha: float) -> float:
+    """The ``1 - alpha`` quantile of the ratio of the two sums of squares of :func:`anova_weights`."""
+
+    def excess(log_ratio: float) -> float:
+        tail = positive_probability(np.append(weights[:-1], -math.exp(log_ratio) * weights[-1]), df)
+        return float(special.ndtri(tail) - special.ndtri(alpha))
+
+    mean, squares = weights[:-1].sum(), weights[:-1] @ weights[:-1]
+    start = math.log(special.fdtri(mean**2 / squares, df[-1], 1 - alpha) * mean / (weights[-1] * df[-1]))
+    return math.exp(optimize.root_scalar(excess, x0=start, x1=start + 0.05, method="secant", xtol=5e-4).root)
 
 
 def _checked(weights: ArrayLike, df: ArrayLike | None) -> tuple[FloatArray, FloatArray]:

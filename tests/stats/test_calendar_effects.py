@@ -1,4 +1,4 @@
-"""Calendar effects, volatile years and shapes in the calibrated test."""
+"""Calendar effects and volatile years in the calibrated test."""
 
 import tempfile
 from pathlib import Path
@@ -12,7 +12,6 @@ from support import FIXTURES
 
 import seasdiag
 from seasdiag import stats, x13
-from seasdiag.stats.calibrated import shapes
 
 
 def found(name, seasonal, count, period=12):
@@ -51,7 +50,7 @@ def test_the_effects_of_real_series_agree_with_x13():
 
 @pytest.mark.parametrize(
     ("name", "least"),
-    [("weekdays", 0.65), ("six weekdays", 0.65), ("Easter", 0.65), ("two volatile years", 0.5), ("wave", 0.65)],
+    [("weekdays", 0.65), ("six weekdays", 0.65), ("Easter", 0.65), ("two volatile years", 0.5)],
 )
 def test_power_and_level_in_the_cases_that_real_series_bring(name, least):
     assert np.mean([test.pvalue < 0.01 for test in found(name, 1, 80)]) > least
@@ -83,17 +82,6 @@ def test_units_level_and_start_month_change_nothing():
         assert one.volatile and one.calendar and one.outliers
         assert other.pvalue == pytest.approx(one.pvalue, rel=1e-6)
         assert other.calendar[0].size == pytest.approx(1e7 * one.calendar[0].size)
-
-
-def test_the_combined_pvalue_is_uniform_when_the_noise_is_known():
-    from scipy.stats import chi2
-
-    scores, steps = np.random.default_rng(4).standard_normal((20_000, 11)), shapes._steps(12)
-    steps = steps * (np.arange(11) // 2 + 1)[:, None]
-    largest = ((scores @ steps / np.linalg.norm(steps, axis=0)) ** 2).max(axis=1)
-    columns = [chi2.sf((scores[:, :df] ** 2).sum(axis=1), df) for df in (11, 2)] + [1 - chi2.cdf(largest, 1) ** 12]
-    pvalues = np.array([shapes.combined(dict(zip(shapes.WEIGHTS, row, strict=True))) for row in np.transpose(columns)])
-    assert [np.mean(pvalues < level) for level in (0.01, 0.05, 0.2)] == pytest.approx([0.01, 0.05, 0.2], rel=0.15)
 
 
 def test_rare_counts_hold_the_level():

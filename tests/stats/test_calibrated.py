@@ -43,7 +43,7 @@ def test_one_candidate_is_an_exact_gls():
     squares = np.linalg.lstsq(white_x, white_y, rcond=None)[1][0]
     regression = Regression.likeliest(family, family.rotate(np.column_stack([columns, y])), 0)
     found = regression.candidates(3, -np.inf)
-    scores = found.coefficients[row] @ found.roots[row]
+    scores = found.scores[row]
     assert scores @ scores / 3 / found.variances[row] == pytest.approx((white_y @ white_y / squares - 1) * 36 / 3)
     assert found.log_weights[regression.candidate] == pytest.approx(regression.log_weight)
     kept = regression.candidates(3, regression.log_weight).indices

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from seasdiag.errors import Untestable
 from seasdiag.stats.adequacy import drift, residual_effects
-from seasdiag.stats.adequacy.one_step import Errors, with_repeats_left_in
+from seasdiag.stats.adequacy.one_step import Errors
 from seasdiag.stats.adequacy.residual_effects import ResidualEffect, ResidualPattern
 from seasdiag.stats.base import FloatArray, HypothesisTest, as_series, harmonic_mean_pvalue
 from seasdiag.stats.calendar_effects import TRADING_DAYS, WEEK_DATES, WEEKDAYS, Regressors
@@ -213,7 +213,7 @@ class _Battery:
 
     @cached_property
     def fit(self) -> Fit:
-        return with_repeats_left_in(self.whole.fitted())
+        return self.whole.fitted()
 
     def recent(self) -> HypothesisTest:
         if not (start := self.recent_start):
@@ -275,7 +275,7 @@ class _Battery:
 
         def over(years: int | None) -> ResidualPattern | None:
             with suppress(Untestable, np.linalg.LinAlgError):
-                fit = self.fit if test is self.whole else with_repeats_left_in(test.fitted())
+                fit = test.fitted()
                 found = residual_effects.residual_pattern(Errors.of(fit, years), test.scale, first_season)
                 return replace(found, start=offset + step * found.start)
             return None

@@ -13,7 +13,7 @@ from seasdiag.stats.base import ROUNDING, FloatArray, IntArray
 from seasdiag.stats.calibrated.seasonal_regression import Fit
 
 CAP = 2.5
-"""No error counts for more than this many local standard deviations."""
+"""No error counts for more than this many local standard deviations, which is X-11's upper sigma limit."""
 
 _SCALE_YEARS = 4
 
@@ -52,7 +52,7 @@ class Errors:
     @property
     def season_spreads(self) -> FloatArray:
         """The relative standard deviation of each error's season."""
-        return np.sqrt(self.fit.season_variances.expected())[self.times % self.period]
+        return np.sqrt(self.fit.season_variances.variances)[self.times % self.period]
 
     def whitened(self, columns: FloatArray) -> FloatArray:
         """What each column, given over the whole span, would add to the errors."""
@@ -63,14 +63,6 @@ class Errors:
         """A line and then a fixed pattern, whitened."""
         problem = self.fit.problem
         return self.whitened(np.column_stack([np.linspace(0, 1, len(problem.values)), problem.pattern_columns]))
-
-
-def with_repeats_left_in(fit: Fit) -> Fit:
-    """Outliers that come back in the same season are a pattern that has come or gone, and must not be taken out."""
-    times = np.array(fit.events, dtype=int) % len(fit.problem.values)
-    years_apart = np.abs(times[:, None] - times) / fit.problem.period
-    repeats = np.isin(years_apart, (1, 2)).any(axis=1)
-    return fit.refit(events=tuple(np.array(fit.events)[~repeats].tolist())) if repeats.any() else fit
 
 
 def local_scale(errors: FloatArray, period: int) -> FloatArray:

@@ -1,4 +1,4 @@
-"""The calibrated test of no seasonality, and what follows from its fit."""
+"""The calibrated test of no seasonality. Equation numbers refer to docs/methods/calibrated-test.md."""
 
 from seasdiag.stats.calibrated.seasonality import (
     CalibratedTest,

@@ -70,7 +70,8 @@ class Candidates:
     indices: IntArray
     log_weights: FloatArray
     variances: FloatArray
-    coefficients: FloatArray
+    scores: FloatArray
+    """The coefficients times their root. The sum of their squares is what they explain."""
     roots: FloatArray
     """Lower Cholesky factors of the coefficients' information, for unit innovation variance."""
 
@@ -111,7 +112,7 @@ class Regression:
 
     @property
     def log_weight(self) -> float:
-        """The log of prior times restricted likelihood, with the scale integrated out."""
+        """The log of prior times restricted likelihood, with the scale integrated out: the weight of equation (4)."""
         return float(self.forecast[self.candidate])
 
     @property
@@ -127,15 +128,12 @@ class Regression:
         table = np.column_stack([self.table[:, :-1], self.solution.residuals / self.scale])
         factors = np.linalg.cholesky(_grams(self.family.precisions[indices], table)).astype(float, copy=False)
         logs = np.log(np.diagonal(factors, axis1=1, axis2=2))
-        roots, moves = factors[:, -tested - 1 : -1, -tested - 1 : -1], factors[:, -1, -tested - 1 : -1].copy()
-        for last in reversed(range(tested)):  # back substitution, for all the candidates at once
-            moves[:, last] /= roots[:, last, last]
-            moves[:, :last] -= moves[:, last, None] * roots[:, last, :last]
+        roots = factors[:, -tested - 1 : -1, -tested - 1 : -1]
         return Candidates(
             indices,
             self.family.log_weights[indices] - logs[:, :-1].sum(axis=1) - self.solution.df * logs[:, -1],
             factors[:, -1, -1] ** 2 / self.solution.df,
-            self.solution.coefficients[-tested:] + moves,
+            self.solution.coefficients[-tested:] @ roots + factors[:, -1, -tested - 1 : -1],
             roots,
         )
 

@@ -1,8 +1,8 @@
-"""Has a pattern held, drifted or broken?
+"""Has a pattern held, drifted or broken? Equations (13) and (14).
 
-Each season's innovations, year after year, are taken as a level plus noise. The level stays, wanders as a random walk,
-or jumps in every season within one year. A Kalman filter gives the likelihood of each account, and its smoother that of
-a jump at every date at once (de Jong and Penzer 1998).
+Each season's innovations, year after year, are a level plus noise. The level stays, wanders as a random walk, or jumps
+in every season within one year. A Kalman filter gives the likelihood of each model, and its smoother that of a jump at
+every date at once (de Jong and Penzer 1998).
 """
 
 from __future__ import annotations
@@ -13,31 +13,30 @@ import numpy as np
 from scipy import linalg, special
 
 from seasdiag.stats.base import FloatArray
+from seasdiag.stats.calibrated.averaged_f import averaged_f
 from seasdiag.stats.calibrated.pattern import COVERAGE
 from seasdiag.stats.calibrated.season_variances import SeasonVariances
 from seasdiag.stats.calibrated.seasonal_regression import Fit, harmonics
 from seasdiag.stats.calibrated.seasonality import CalibratedTest
-from seasdiag.stats.calibrated.shapes import Evidence
 from seasdiag.stats.calibrated.whitening import Filter
 
 RECENT_YEARS = 10
+"""The span of ``p_recent``, and of the advice when the pattern drifts."""
 WINDOW_YEARS = 5
-"""The pattern's size is followed over windows of this length."""
+"""The pattern's size is followed over windows of this length, which is that of X-11's 3x3 seasonal filter."""
 
 _DRIFTS = np.array([0, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10])
-"""The variance of a year's drift, over that of the innovations."""
-_DRIFT_PRIOR = np.log(np.r_[0.5, np.full(len(_DRIFTS) - 1, 0.5 / (len(_DRIFTS) - 1))])
 _JUMPS = np.array([0.5, 2, 8, 32, 128])
-"""The same for a jump."""
-_JUMP_ODDS = np.log(100)
-"""The log Bayes factor from which a jump is believed, over a pattern that stays."""
+"""Geometric grids for the variance of a year's drift and of a jump, over that of the innovations."""
+_DRIFT_PRIOR = np.log(np.r_[0.5, np.full(len(_DRIFTS) - 1, 0.5 / (len(_DRIFTS) - 1))])
+_DRIFT_FACTOR, _JUMP_FACTOR = 10, 100
+"""The Bayes factors that drift and a jump need: "strong" and "decisive" on the scale of Jeffreys (1961)."""
+_JUMP_OVER_DRIFT = 1.5
+"""The Bayes factor that a jump needs against drift. A convention."""
 _JUMP_LEVEL = 0.002
-"""A fainter jump is believed if its own F test passes this level, shared among the years."""
-_ABRUPT_ODDS = np.log(1.5)
-"""The log Bayes factor that a jump needs over drift."""
-_DRIFT_ODDS = np.log(10)
+"""A fainter jump is accepted if its own F test passes this level, shared among the years. A convention."""
 _YEARS_EACH_SIDE = 2
-_SHORTER_SPANS = (40, 30, 20, 15, RECENT_YEARS, WINDOW_YEARS)
+"""The fewest that give a season both a mean and a variance."""
 _DIFFUSE = 1e6
 
 
@@ -71,46 +70,35 @@ class Evolution:
 
 
 def evolution(test: CalibratedTest) -> Evolution:
-    fit = _without_recurring_events(test.fitted())
+    fit = test.fitted()
     period, length = fit.problem.period, len(fit.problem.values)
     values, weights = innovations(fit)
     start = 0
-    account = _Account.of(values, weights, period)
-    while account.jump_odds - account.drift_odds > _ABRUPT_ODDS and not (test.stepwise or test.tied):
-        if account.jump_odds < _JUMP_ODDS and (
-            start or account.jump_odds < -1 or not _confirmed(fit, account.position)
+    factors = _BayesFactors.of(values, weights, period)
+    while factors.jump - factors.drift > np.log(_JUMP_OVER_DRIFT) and not (test.stepwise or test.tied):
+        if factors.jump < np.log(_JUMP_FACTOR) and (
+            start or factors.jump < -1 or not _confirmed(fit, factors.position)
         ):
             break
-        start += account.position
-        account = _Account.of(values[start:], weights[start:], period)
-    since, drifts = start, account.drift_odds > _DRIFT_ODDS
-    for years in _SHORTER_SPANS:
-        if account.drift_odds > _DRIFT_ODDS and length - years * period > since:
-            since = length - years * period
-            account = _Account.of(values[since:], weights[since:], period)
+        start += factors.position
+        factors = _BayesFactors.of(values[start:], weights[start:], period)
+    drifts = bool(factors.drift > np.log(_DRIFT_FACTOR))
+    since = max(start, length - RECENT_YEARS * period) if drifts else start
     unit = test.scale * np.sqrt(fit.in_time.variance)
     sizes = _sizes(values, weights, fit, unit, start)
     if not start:
-        return Evolution(since, None, 0.0, bool(drifts), sizes)
+        return Evolution(since, None, 0.0, drifts, sizes)
     size, effects, margins = _jump(values, weights, fit, start)
-    return Evolution(since, start, size, bool(drifts), sizes, unit * effects, unit * margins)
+    return Evolution(since, start, size, drifts, sizes, unit * effects, unit * margins)
 
 
 def _confirmed(fit: Fit, position: int) -> bool:
     """In a short series a jump inflates the fitted noise, and so hides itself until it is in the model."""
     try:
-        pvalue = Evidence(fit.refit(split=position)).any_pattern()[1]
+        pvalue = averaged_f(fit.refit(split=position))[1]
     except np.linalg.LinAlgError:
         return False
     return pvalue < _JUMP_LEVEL * fit.problem.period / len(fit.problem.values)
-
-
-def _without_recurring_events(fit: Fit) -> Fit:
-    """An outlier that comes back a year later with the same sign is part of a pattern that has changed."""
-    period, count = fit.problem.period, len(fit.events)
-    signs = dict(zip(fit.events, np.sign(fit.solution.coefficients[:count]).tolist(), strict=True))
-    single = tuple(e for e, sign in signs.items() if sign not in (signs.get(e - period), signs.get(e + period)))
-    return fit if single == fit.events else fit.refit(events=single)
 
 
 def innovations(fit: Fit) -> tuple[FloatArray, FloatArray]:
@@ -125,21 +113,21 @@ def innovations(fit: Fit) -> tuple[FloatArray, FloatArray]:
     # A season whose effect has changed would look noisy about its mean, so its variance is taken from its differences
     # from year to year. Successive differences carry two thirds of a degree of freedom each.
     both = weights[period:] * weights[:-period] / np.maximum(weights[period:] + weights[:-period], 1e-300)
-    squares = np.bincount(seasons[period:], both * (values[period:] - values[:-period]) ** 2, period) + 1e-300
-    df = np.maximum(np.bincount(seasons[period:], both > 0, period) * (2 / 3), 0.1)
-    return values, weights / SeasonVariances.of(squares, df).expected()[seasons]
+    squares = np.bincount(seasons[period:], both * (values[period:] - values[:-period]) ** 2, period)
+    df = np.bincount(seasons[period:], both > 0, period) * 2 / 3
+    return values, weights / SeasonVariances.of(squares, df).variances[seasons]
 
 
 @dataclass(frozen=True)
-class _Account:
-    """Log Bayes factors: against a pattern that stays: for drift, and for a jump with or without drift."""
+class _BayesFactors:
+    """Equation (14) in logarithms: for drift and for a jump, each against a pattern that stays."""
 
-    drift_odds: float
-    jump_odds: float
+    drift: float
+    jump: float
     position: int
 
     @classmethod
-    def of(cls, values: FloatArray, weights: FloatArray, period: int) -> _Account:
+    def of(cls, values: FloatArray, weights: FloatArray, period: int) -> _BayesFactors:
         length = len(values)
         table, precisions = (np.r_[each, np.zeros(-length % period)].reshape(-1, period) for each in (values, weights))
         shape = (len(table), len(_DRIFTS), period)
@@ -153,10 +141,10 @@ class _Account:
         df = max(int((weights > 0).sum()) - period, 1)
         squares = np.maximum((errors**2 * inverses).sum(axis=(0, 2)), 1e-12)
         evidence = _DRIFT_PRIOR + (np.log(keeps).sum(axis=(0, 2)) - df * np.log(squares)) / 2
-        drift_odds = float(np.logaddexp.reduce(evidence[1:]) - evidence[0])
+        drift = float(np.logaddexp.reduce(evidence[1:]) - evidence[0])
         dates = np.arange(_YEARS_EACH_SIDE * period, length - _YEARS_EACH_SIDE * period + 1)
         if not len(dates):
-            return cls(drift_odds, -np.inf, 0)
+            return cls(drift, -np.inf, 0)
 
         scores: FloatArray = errors * inverses
         information: FloatArray = inverses
@@ -173,8 +161,8 @@ class _Account:
         left = np.maximum(1 - over_a_year(_JUMPS[:, None, None] * scores**2 / spread) / squares[:, None], 1e-12)
         jumps = evidence[:, None] - (over_a_year(np.log(spread)) + df * np.log(left)) / 2
         by_date = np.exp(jumps - jumps.max()).mean(axis=0).sum(axis=0)
-        jump_odds = np.log(by_date.mean()) + jumps.max() - evidence[0]
-        return cls(drift_odds, float(jump_odds), int(dates[by_date.argmax()]))
+        jump = np.log(by_date.mean()) + jumps.max() - evidence[0]
+        return cls(drift, float(jump), int(dates[by_date.argmax()]))
 
 
 def _means(values: FloatArray, weights: FloatArray, period: int, start: int, stop: int) -> tuple[FloatArray, ...]:

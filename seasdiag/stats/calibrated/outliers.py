@@ -8,18 +8,20 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from seasdiag.stats.base import NORMAL_MAD, FloatArray
+from seasdiag.stats.base import NORMAL_MAD, SMALLEST_PVALUE, FloatArray
 from seasdiag.stats.calibrated.averaged_gls import LeastSquares
 from seasdiag.stats.calibrated.seasonal_regression import STEP, TREND_PULSE, Fit
 
+_KEEP = 3.9
+"""The critical value. It is X-13's default for twelve years of months, 3.89, rounded."""
 _TRY = 3.5
-"""An event of this many robust standard errors is tried, so that one shock cannot hide another."""
-
-KEEP = 3.9
-"""It is kept only if, in its own season, it is as rare as this normal deviate."""
-
+"""A candidate is tried from this many robust standard errors, so that one shock cannot hide another. A convention."""
 _KEEP_FROM_SI = 5.5
-"""X-11's treatment of mild extremes leaves marks in SI that pass for events, so there an event must be gross too."""
+"""X-11's treatment of mild extremes leaves marks in SI that pass for outliers. A convention."""
+_RETURN_YEARS = 5
+"""An early lunar New Year returns within three years, and a March Easter mostly within five."""
+_LIKE_SIZE = 3.0
+"""Outliers are alike within this factor, so that a small one never brings back April 2020. A convention."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,10 @@ class _Whitened:
 
 
 def additions(fit: Fit, most: int) -> tuple[int, ...]:
-    """Up to ``most`` further events, each the likeliest given those before it, under the fit's likeliest candidate."""
+    """Forward selection of up to ``most`` events by the t statistic of equation (10), under the likeliest noise model.
+
+    Each one found is projected out of the residuals and of the other events, so that no regression is made again.
+    """
     problem, length = fit.problem, len(fit.problem.values)
     events = _from_si(fit) if problem.model.is_detrended else _from_series(fit)
     basis, residuals = events.solution.basis, events.solution.residuals
@@ -81,23 +86,37 @@ def additions(fit: Fit, most: int) -> tuple[int, ...]:
 
 
 def significant(fit: Fit) -> tuple[int, ...]:
-    """The fit's events, without the weakest and then the next weakest, until all pass or half have gone."""
+    """Backward elimination by equation (10), until all pass or half have gone and the noise must be fitted again."""
     events, count, length = np.array(fit.events), len(fit.events), len(fit.problem.values)
     sizes, covariance = fit.solution.coefficients[:count], fit.solution.covariance[:count, :count]
     while len(events) > count // 2:
         kinds, times = np.divmod(events, length)
         tails = special.stdtr(fit.df, -np.abs(sizes) / np.sqrt(covariance.diagonal()))
-        deviates = -special.ndtri(np.maximum(tails, 1e-300))
-        doubts = fit.season_variances.tails(deviates, fit.problem.seasons[times]) / special.ndtr(-KEEP)
+        deviates = -special.ndtri(np.maximum(tails, SMALLEST_PVALUE))
+        margins = fit.season_variances.deviates(deviates, fit.problem.seasons[times]) - _KEEP
         if fit.problem.model.is_detrended:
-            doubts = np.maximum(doubts, (kinds != TREND_PULSE) * tails / special.ndtr(-_KEEP_FROM_SI))
-        if doubts[weakest := int(doubts.argmax())] < 1:
+            margins = np.where(kinds == TREND_PULSE, margins, np.minimum(margins, deviates - _KEEP_FROM_SI))
+        if margins[weakest := int(margins.argmin())] > 0:
             break
         pull, rest = covariance[weakest] / covariance[weakest, weakest], np.arange(len(events)) != weakest
         sizes = (sizes - pull * sizes[weakest])[rest]
         covariance = (covariance - np.outer(pull, covariance[weakest]))[rest][:, rest]
         events = events[rest]
     return tuple(events.tolist()) if (events // length != TREND_PULSE).any() else ()
+
+
+def isolated(fit: Fit) -> tuple[int, ...]:
+    """The fit's events, without those that return in the same season with the same sign and a like size.
+
+    Those are the season's behaviour: a moving holiday, or a pattern that has changed. To take out one kind of year
+    would leave the mean of the other kind, and so make a pattern.
+    """
+    events = np.array(fit.events)
+    (kinds, times), sizes = np.divmod(events, len(fit.problem.values)), fit.solution.coefficients[: len(events)]
+    years, seasons = np.divmod(np.abs(times[:, None] - times), fit.problem.period)
+    ratios, real = sizes[:, None] / sizes, kinds != TREND_PULSE
+    pairs = (seasons == 0) & (years > 0) & (years <= _RETURN_YEARS) & (ratios > 1 / _LIKE_SIZE) & (ratios < _LIKE_SIZE)
+    return tuple(events[~(real & (pairs & real).any(axis=1))].tolist())
 
 
 def describe(fit: Fit, scale: float) -> tuple[Outlier, ...]:

@@ -12,6 +12,7 @@ from seasdiag.stats.calibrated.seasonal_regression import Fit, harmonics
 
 COVERAGE = 0.95
 _CANDIDATES = 6
+"""The noise models over which the pattern is averaged. It limits the cost."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,14 +40,14 @@ class Pattern:
 
 
 def estimate(fit: Fit, scale: float, first_season: int) -> Pattern:
-    """The pattern of a fit. Its covariance is averaged over draws spread evenly through the candidates' posterior."""
+    """The pattern of a fit. It and its covariance are averaged over draws spread evenly through the noise models."""
     period = fit.problem.period
     weights, candidates = fit.posterior
     draws = np.searchsorted(weights.cumsum(), (np.arange(_CANDIDATES) + 0.5) / _CANDIDATES)
     factors = harmonics(period) @ np.linalg.inv(candidates.roots[draws]).swapaxes(1, 2)
-    effects = harmonics(period) @ (weights @ candidates.coefficients)
+    effects = np.einsum("gsi,gi->s", factors, candidates.scores[draws]) / _CANDIDATES
     covariance = (factors @ factors.swapaxes(1, 2) * candidates.variances[draws, None, None]).mean(axis=0)
-    spread = np.sqrt(fit.season_variances.expected())
+    spread = np.sqrt(fit.season_variances.variances)
     unequal = covariance * np.outer(spread, spread)
     margins = special.stdtrit(fit.df, (1 + COVERAGE) / 2) * np.sqrt(np.diag(unequal))
     size, low, high = _size(effects, unequal, (1 + COVERAGE) / 2)
@@ -68,7 +69,7 @@ def _shares(fit: Fit, noise: FloatArray, effects: FloatArray, covariance: FloatA
 
 
 def _size(effects: FloatArray, covariance: FloatArray, confidence: float) -> tuple[float, float, float]:
-    """Invert the sum of squared effects as a multiple of a noncentral chi-square with the same mean and variance."""
+    """Equation (12): the sum of squared effects as a multiple of a noncentral chi-square with its mean and variance."""
     squares, bias = effects @ effects, np.trace(covariance)
     signal = max(squares - bias, 0)
     along = effects @ covariance @ effects / squares if squares else 0

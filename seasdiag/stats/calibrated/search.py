@@ -9,16 +9,14 @@ import numpy as np
 from seasdiag.stats.calendar_effects import Regressors
 from seasdiag.stats.calibrated import effects, outliers, volatility
 from seasdiag.stats.calibrated.seasonal_regression import Fit
-from seasdiag.stats.calibrated.whitening import Weighting
 
-MOST_EVENTS = 40
-_BATCHES = (2, 4, 8, 16, 16, 16)
-"""Events that may be added in each round. The largest come first, as they distort the noise model most."""
+_BATCHES = (8, 16, 16)
+"""The outliers that may be added in each round. These limit the cost; the largest are found first."""
 
 
 def search(fit: Fit, offered: Sequence[Regressors]) -> Fit:
-    """Take turns until nothing changes, then drop the events that do not hold."""
-    most = min(fit.df // 3, MOST_EVENTS)
+    """Take turns until nothing changes, then drop the outliers that are not significant or that return."""
+    most = fit.df // 3
     for batch in _BATCHES:
         before = fit
         fit = reweighted(with_effects(fit, offered))
@@ -28,7 +26,10 @@ def search(fit: Fit, offered: Sequence[Regressors]) -> Fit:
         if fit is before:
             break
     tried = fit
-    while fit.events and (kept := outliers.significant(fit)) != fit.events:
+    while fit.events:
+        kept = outliers.significant(fit)
+        if kept == fit.events and (kept := outliers.isolated(fit)) == fit.events:
+            break
         fit = fit.refit(events=kept)
     if fit is not tried:
         fit = with_effects(fit, offered)
@@ -44,18 +45,16 @@ def with_effects(fit: Fit, offered: Sequence[Regressors]) -> Fit:
             rest = tuple(each for each in whole.effects if each is not effect)
             without = fit if rest == fit.effects else fit.refit(effects=rest)
             if rival := outliers.additions(without, 1):
-                likelihood = whole.best.log_likelihood - len(effect.terms) + 0.5
+                likelihood = whole.best.log_likelihood - len(effect.terms) + 0.5  # AIC, with half a term for a pulse
                 if likelihood < without.refit(events=(*fit.events, *rival)).best.log_likelihood:
                     whole = without
     return whole
 
 
 def reweighted(fit: Fit, *, noise_only: bool = False) -> Fit:
-    weighting = volatility.weighting(fit, noise_only=noise_only)
-    return fit if _alike(weighting, fit.weighting) else fit.refit(weighting=weighting)
-
-
-def _alike(one: Weighting | None, other: Weighting | None) -> bool:
-    if one is None or other is None:
-        return one is other
-    return one.filter is other.filter and bool(np.abs(np.log(one.scales / other.scales)).max() < 0.1)
+    """A fit is not made again for weights that have moved by less than a tenth."""
+    new, old = volatility.weighting(fit, noise_only=noise_only), fit.weighting
+    alike = (
+        new.filter is old.filter and np.abs(np.log(new.scales / old.scales)).max() < 0.1 if new and old else new is old
+    )
+    return fit if alike else fit.refit(weighting=new)

@@ -1,4 +1,4 @@
-"""One series regressed on its seasons, gaps, events and calendar effects, under the candidates of a noise model."""
+"""Equation (1): one series regressed on its seasons, gaps, outliers and calendar effects, under each noise model."""
 
 from __future__ import annotations
 
@@ -19,8 +19,8 @@ from seasdiag.stats.noise import Family, NoiseModel, processes
 PULSE, STEP, TREND_PULSE = range(3)
 """The kinds of event: event ``kind * length + time`` is that kind at that time. Only SI has pulses in its trend."""
 
-_MIDDLING = 54
-"""IMA(1,1) with theta 0.45, the candidate from which the first climb starts."""
+_FIRST_CANDIDATE = 54
+"""IMA(1,1) with theta 0.45, the candidate from which the first search for the likeliest starts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,13 +91,11 @@ class Fit:
     split: int | None = None
     """None tests for a pattern; a time tests for a change in the pattern from then on."""
     starts: tuple[int, ...] = ()
-    """For each family, the candidate from which to climb."""
+    """For each family, the candidate from which the search for the likeliest starts."""
 
     def refit(self, **changes: Any) -> Fit:
         """Another model for the same series."""
         return replace(self, starts=tuple(each.candidate for each in self.regressions), **changes)
-
-    but = refit
 
     @cached_property
     def exposure(self) -> FloatArray:
@@ -130,7 +128,7 @@ class Fit:
     @cached_property
     def regressions(self) -> list[Regression]:
         families = self.problem.model.families
-        starts = self.starts or [_MIDDLING] * len(families)
+        starts = self.starts or [_FIRST_CANDIDATE] * len(families)
         return [
             Regression.likeliest(family, self.rotated(family, table), start)
             for family, table, start in zip(families, self.tables, starts, strict=True)
@@ -204,9 +202,8 @@ class Fit:
     @cached_property
     def season_variances(self) -> SeasonVariances:
         seasons, period = self.problem.seasons, self.problem.period
-        squares = np.bincount(seasons, self.in_time.residuals**2, period).astype(float)
-        df = np.bincount(seasons, np.maximum(1 - self.in_time.leverages, 0), period).astype(float)
-        return SeasonVariances.of(squares, df) if squares.sum() > 0 else SeasonVariances.of(df, df)
+        squares = np.bincount(seasons, self.in_time.residuals**2, period)
+        return SeasonVariances.of(squares, np.bincount(seasons, 1 - self.in_time.leverages, period))
 
 
 @functools.lru_cache(maxsize=16)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +15,8 @@ from seasdiag.limits import MIN_YEARS
 from seasdiag.stats import noise
 from seasdiag.stats.base import ROUNDING, SMALLEST_PVALUE, FloatArray, HypothesisTest, as_series
 from seasdiag.stats.calendar_effects import Regressors
-from seasdiag.stats.calibrated import effects, outliers, search, shapes, volatility
+from seasdiag.stats.calibrated import effects, outliers, search, volatility
+from seasdiag.stats.calibrated.averaged_f import averaged_f
 from seasdiag.stats.calibrated.effects import CalendarEffect
 from seasdiag.stats.calibrated.outliers import Outlier
 from seasdiag.stats.calibrated.pattern import Pattern, estimate
@@ -22,16 +24,25 @@ from seasdiag.stats.calibrated.seasonal_regression import Fit, Problem
 from seasdiag.stats.calibrated.volatility import Stretch
 
 MAX_GAPS = 200
+"""Each gap has a regressor, so this limits the cost."""
 
 _TIED = 0.3
-"""When this share of the values are equal, the spread of the errors is no guide to what is extreme."""
+"""When this share of the values are equal, the spread of the errors is no guide to what is extreme. A convention."""
 
 _NULL = "No season differs from the others by more than autocorrelated noise would."
 
 
 @dataclass(frozen=True, kw_only=True)
 class CalibratedTest(HypothesisTest):
-    """``statistic`` is the averaged GLS F. It is infinite, and ``fit`` is None, for a pattern that has no noise."""
+    """The result of :func:`calibrated_seasonality`.
+
+    ``statistic`` is the averaged GLS F. It is infinite, and ``fit`` is None, for a pattern that has no noise.
+
+    Examples
+    --------
+    >>> calibrated_seasonality(np.tile([1.0, 2, 4, 1], 5), 4).pattern.effects.round(2).tolist()
+    [-1.0, 0.0, 2.0, -1.0]
+    """
 
     pattern: Pattern
     outliers: tuple[Outlier, ...] = ()
@@ -45,7 +56,7 @@ class CalibratedTest(HypothesisTest):
     calendar: tuple[CalendarEffect, ...] = ()
     volatile: tuple[Stretch, ...] = ()
     shapes: dict[str, float] = field(default_factory=dict, compare=False)
-    """The p-value against each shape of pattern. ``pvalue`` combines them."""
+    """``"any"`` is ``pvalue``. ``"wave"`` and ``"step"`` are NaN: they are kept for the programs that read them."""
     scale: float = field(default=1.0, repr=False)
     """Turns the units of ``fit`` into those of the series."""
 
@@ -72,16 +83,39 @@ def calibrated_seasonality(
     """Test for a fixed seasonal pattern, allowing for trend, autocorrelation, outliers, calendars and volatility.
 
     The p-value of the GLS F for seasonal dummies is averaged over a grid of non-seasonal ARIMA models, each weighted
-    by its restricted likelihood, and then combined with those against smooth waves and a yearly step.
+    by its restricted likelihood.
 
-    Args:
-        values: In time order, NaN in the gaps; logarithms if the pattern is multiplicative.
-        period: Seasons in a year.
-        first_season: The season of the first value, from 1. It orders the pattern and changes no test.
-        model: None for a series that has not been detrended; for SI values, ``noise.detrended(...)``.
-        breaks: Positions at which the level is known to jump by an unknown amount.
-        regressors: Effects to take out if the data show them, such as those of ``calendar_regressors``.
-        since: Test only the pattern from this position on. The earlier values then just help to measure the noise.
+    Parameters
+    ----------
+    values : array_like
+        The series in time order, with NaN in the gaps. Give logarithms if the pattern is multiplicative.
+    period : int
+        The number of seasons in a year.
+    first_season : int, default 1
+        The season of the first value, from 1. It orders the pattern and changes no test.
+    model : NoiseModel, optional
+        For SI values, ``noise.detrended(...)``. By default the series has not been detrended.
+    breaks : sequence of int
+        Positions at which the level is known to jump by an unknown amount.
+    regressors : sequence of Regressors
+        Effects to take out if the data show them, such as those of :func:`calendar_regressors`.
+    since : int, default 0
+        Test only the pattern from this position on. The earlier values then just help to measure the noise.
+
+    Returns
+    -------
+    CalibratedTest
+        The p-value, the pattern with its intervals, and what was taken out.
+
+    References
+    ----------
+    Harville (1974) for the weights, and Smyth (2004) for the variances of the seasons.
+
+    Examples
+    --------
+    >>> walk = np.random.default_rng(0).standard_normal(120).cumsum()
+    >>> [calibrated_seasonality(walk + size * (np.arange(120) % 12 == 11), 12).pvalue < 0.01 for size in (0, 2)]
+    [False, True]
     """
     series = as_series(values, period, first_season)
     observed = ~np.isnan(series)
@@ -104,14 +138,14 @@ def calibrated_seasonality(
     unusual = max(min(steps, others), 1) if stepwise or tied else None
     try:
         fit = search.with_effects(Fit(problem), regressors) if unusual else search.search(Fit(problem), regressors)
-        found = [_evidence(each, unusual) for each in effects.centrings(fit)]
-        statistic, pvalues = max(found, key=lambda each: shapes.combined(each[1]))
-        pattern = estimate(fit, scale, first_season)
+        fits = effects.centrings(fit)
+        statistic, pvalue = max((averaged_f(each, unusual) for each in fits), key=itemgetter(1))
+        pattern = estimate(fits[-1], scale, first_season)
     except np.linalg.LinAlgError:
         raise Untestable("the gaps leave too little to tell the seasons apart") from None
     return CalibratedTest(
         statistic=statistic,
-        pvalue=shapes.combined(pvalues),
+        pvalue=pvalue,
         df=(df[0], float(fit.df)),
         null=_NULL,
         pattern=pattern,
@@ -122,19 +156,31 @@ def calibrated_seasonality(
         unusual=unusual,
         calendar=effects.describe(fit, scale),
         volatile=volatility.stretches(fit.scales),
-        shapes=pvalues,
+        shapes={"any": pvalue, "wave": np.nan, "step": np.nan},
         scale=scale,
     )
 
 
-def _evidence(fit: Fit, unusual: int | None) -> tuple[float, dict[str, float]]:
-    evidence = shapes.Evidence(fit, unusual=unusual)
-    statistic, pvalue = evidence.any_pattern()
-    return statistic, {shapes.ANY: pvalue, **evidence.shapes()}
-
-
 def pattern_change(test: CalibratedTest, split: int) -> HypothesisTest:
-    """Is the pattern before position ``split`` the same as from then on? Calibrated as ``test`` was."""
+    """Test that the seasonal pattern is the same before and after a date, by equations (4) and (5).
+
+    Parameters
+    ----------
+    test : CalibratedTest
+        The result of :func:`calibrated_seasonality`, whose outliers, calendar effects and weights are kept.
+    split : int
+        The position at which the later years start. Choose it without looking at the data.
+
+    Returns
+    -------
+    HypothesisTest
+
+    Examples
+    --------
+    >>> values = np.random.default_rng(0).standard_normal(80) + np.r_[np.zeros(40), np.tile([2, 0, -2, 0], 10)]
+    >>> pattern_change(calibrated_seasonality(values, 4), 40).pvalue < 0.01
+    True
+    """
     first = test.fitted()
     problem = first.problem
     usable = problem.observed.copy()
@@ -148,7 +194,7 @@ def pattern_change(test: CalibratedTest, split: int) -> HypothesisTest:
         fit = first.refit(split=split)
         if fit.solution.variance < ROUNDING**2:
             raise Untestable("the pattern repeats exactly within the earlier and within the later years")
-        statistic, pvalue = shapes.Evidence(fit, unusual=test.unusual).any_pattern()
+        statistic, pvalue = averaged_f(fit, test.unusual)
     except np.linalg.LinAlgError:
         raise Untestable("too little noise is left to compare the earlier and the later years") from None
     null = "The seasonal pattern is the same in the earlier and the later years."
@@ -158,7 +204,22 @@ def pattern_change(test: CalibratedTest, split: int) -> HypothesisTest:
 def noise_model_check(test: CalibratedTest) -> HypothesisTest:
     """A portmanteau test of the likeliest noise model, on the lags up to two years that are not seasonal.
 
-    The whitened residuals are cosine coefficients, so the transform of their squares gives their autocorrelations.
+    The whitened residuals are cosine coefficients, so the transform of their squares gives their autocorrelations:
+    equation (15).
+
+    Parameters
+    ----------
+    test : CalibratedTest
+        The result of :func:`calibrated_seasonality`.
+
+    Returns
+    -------
+    HypothesisTest
+
+    Examples
+    --------
+    >>> noise_model_check(calibrated_seasonality(np.random.default_rng(0).standard_normal(120), 12)).pvalue > 0.05
+    True
     """
     fit = test.fitted()
     solution, length, period = fit.solution, len(fit.problem.values), fit.problem.period

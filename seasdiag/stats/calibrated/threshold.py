@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
 
 from seasdiag.stats.base import FloatArray
+from seasdiag.stats.calibrated.seasonal_regression import harmonics
 from seasdiag.stats.calibrated.seasonality import CalibratedTest
 from seasdiag.stats.long_detrender import LongDetrender
 from seasdiag.stats.noise import Detrender
-from seasdiag.stats.quadratic_forms import positive_probability
+from seasdiag.stats.quadratic_forms import anova_weights, ratio_quantile
 
 
 def si_covariance(test: CalibratedTest, detrender: Detrender | LongDetrender) -> FloatArray:
@@ -26,7 +26,7 @@ def si_covariance(test: CalibratedTest, detrender: Detrender | LongDetrender) ->
     Returns
     -------
     ndarray
-        A square matrix with a row for each time, known up to a factor: equation (9) of the methods page.
+        A square matrix with a row for each time, known up to a factor: equation (11).
 
     Examples
     --------
@@ -76,25 +76,8 @@ def f_threshold(test: CalibratedTest, detrender: Detrender | LongDetrender, obse
 
 
 def one_way_quantile(covariance: FloatArray, observed: ArrayLike, period: int, alpha: float) -> float:
-    """The numerator is taken exactly, and the denominator as an independent chi-square with its mean and variance."""
+    """:func:`f_threshold` from the covariance of the SI values."""
     times = np.flatnonzero(np.asarray(observed))
-    covariance, groups = covariance if len(times) == len(covariance) else covariance[times][:, times], times % period
-    counts = np.bincount(groups)
-    means = (groups[:, None] == np.arange(len(counts))) / np.sqrt(counts)
-    across = covariance @ means
-    between = means.T @ across
-    grand = np.sqrt(counts / counts.sum())
-    centring = np.eye(len(counts)) - np.outer(grand, grand)
-    numerator = np.linalg.eigvalsh(centring @ between @ centring)[1:] / (len(counts) - 1)
-    trace = np.trace(covariance) - np.trace(between)
-    df = trace**2 / (np.vdot(covariance, covariance) - 2 * np.vdot(across, across) + np.vdot(between, between))
-    denominator = trace / (counts.sum() - len(counts))
-    dfs = np.r_[np.ones(len(numerator)), df]
-
-    def excess(log_f: float) -> float:
-        tail = positive_probability(np.r_[numerator, -np.exp(log_f) * denominator / df], dfs)
-        return float(special.ndtri(tail) - special.ndtri(alpha))
-
-    rough = special.fdtri(numerator.sum() ** 2 / (numerator @ numerator), df, 1 - alpha)
-    start = np.log(rough * numerator.sum() / denominator)
-    return float(np.exp(optimize.root_scalar(excess, x0=start, x1=start + 0.05, method="secant", xtol=5e-4).root))
+    basis = np.linalg.qr(np.column_stack([np.ones(len(times)), harmonics(period)[times % period]]))[0][:, ::-1]
+    covariance = covariance if len(times) == len(covariance) else covariance[np.ix_(times, times)]
+    return ratio_quantile(*anova_weights(covariance, basis, period - 1), alpha) * (len(times) - period) / (period - 1)

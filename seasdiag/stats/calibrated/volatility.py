@@ -9,21 +9,19 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage, special
 
+from seasdiag.limits import MIN_YEARS
 from seasdiag.stats.base import NORMAL_MAD, FloatArray
 from seasdiag.stats.calibrated.seasonal_regression import Fit
 from seasdiag.stats.calibrated.whitening import Weighting
 
 _CAP = 3.0
-"""In local standard deviations. A larger error is a matter for the outlier search, and starts no stretch."""
-
+"""In local standard deviations. A larger error is left to the outlier search, and starts no stretch. A convention."""
 _LEAST_RATIO = 2.0
-"""A stretch with less than this multiple of the calm variance is calm too."""
-
-_CALM_YEARS = 3
+"""A stretch with less than this multiple of the calm variance is calm too. A convention."""
 _CALM_SHARE = 0.25
-"""At least this much of the series counts as calm, so that a short lull cannot decide the test."""
-
-_MOST_EDGES = 300
+"""At least this share of the series is calm, and as many years as the test needs. A convention."""
+_MOST_EDGES = 150
+"""It limits the cost: in a long series, stretches start only at this many evenly spaced dates."""
 
 
 @dataclass(frozen=True)
@@ -47,13 +45,13 @@ def weighting(fit: Fit, *, noise_only: bool = False) -> Weighting | None:
     period = fit.problem.period
     errors, df = fit.in_time.residuals * fit.scales, np.maximum(1 - fit.in_time.leverages, 0)
     known = df > 0.1
-    if known.sum() < (_CALM_YEARS + 1) * period:
+    if known.sum() < (MIN_YEARS + 1) * period:
         return None
     sizes = np.abs(errors[known]) / np.sqrt(df[known])
     typical = float(np.median(sizes))
     if not typical > 0:
         return None
-    shortest = max(period // 2, 4)
+    shortest = max(period, 4)
     local = np.maximum(ndimage.median_filter(sizes, 2 * shortest + 1, mode="mirror"), typical) / NORMAL_MAD
     squares = np.zeros(len(errors))
     squares[known] = np.minimum(sizes, _CAP * local) ** 2 * df[known]
@@ -63,18 +61,13 @@ def weighting(fit: Fit, *, noise_only: bool = False) -> Weighting | None:
         return None
     counts = np.add.reduceat(df, edges[:-1])
     variances = np.add.reduceat(squares, edges[:-1]) / counts
-    caps = (_CAP**2) * np.repeat(variances, np.diff(edges)) * df
-    variances = np.add.reduceat(np.minimum(errors**2, np.maximum(caps, squares)), edges[:-1]) / counts
     if noise_only:
         pairs = itertools.pairwise(edges)
         variances *= [_unrepeated_share(errors[a:b], known[a:b], period) for a, b in pairs]
-    ratios = _over_calm(variances, counts, max(_CALM_YEARS * period, _CALM_SHARE * counts.sum()))
+    ratios = _over_calm(variances, counts, max(MIN_YEARS * period, _CALM_SHARE * counts.sum()))
     if ratios.max() == 1:
         return None
-    scales = np.repeat(np.sqrt(ratios), np.diff(edges))
-    if period < 12:  # an edge is found where the errors happen to be small, and here one value is much of a season
-        scales = ndimage.maximum_filter1d(scales, 3)
-    return Weighting(scales, fit.filter)
+    return Weighting(np.repeat(np.sqrt(ratios), np.diff(edges)), fit.filter)
 
 
 def stretches(scales: FloatArray) -> tuple[Stretch, ...]:
@@ -83,23 +76,22 @@ def stretches(scales: FloatArray) -> tuple[Stretch, ...]:
 
 
 def _partition(squares: FloatArray, df: FloatArray, shortest: int) -> list[int]:
-    """The edges of the stretches of greatest penalised likelihood, by dynamic programming (Jackson et al. 2005)."""
+    """The edges of the stretches that minimise equation (9), by dynamic programming (Jackson et al. 2005)."""
     length = len(squares)
-    grid = np.r_[np.arange(0, length, max(math.ceil(length / _MOST_EDGES), shortest // 3)), length]
+    grid = np.r_[np.arange(0, length, max(math.ceil(length / _MOST_EDGES), shortest // 6)), length]
     sums, counts = (np.r_[0, np.cumsum(each)][grid] for each in (squares, df))
     between = counts[:, None] - counts
     allowed = between >= 0.8 * shortest
     costs = np.full(between.shape, np.inf)
     costs[allowed] = between[allowed] * np.log((sums[:, None] - sums)[allowed] / between[allowed])
     costs += 2 * math.log(length) + 2
-    totals, origins = np.zeros(len(grid)), [0]
-    for stop in range(1, len(grid)):
-        options = totals[:stop] + costs[stop, :stop]
-        origins.append(int(options.argmin()))
-        totals[stop] = options[origins[-1]]
+    costs[0, 0], totals = 0, np.r_[0, np.full(len(grid) - 1, np.inf)]
+    while ((best := (options := totals + costs).min(axis=1)) < totals).any():  # each pass allows one more stretch
+        totals = best
+    origins = options.argmin(axis=1)
     edges = [len(grid) - 1]
     while edges[-1]:
-        edges.append(origins[edges[-1]])
+        edges.append(int(origins[edges[-1]]))
     return grid[edges[::-1]].tolist()
 
 
@@ -117,13 +109,9 @@ def _unrepeated_share(errors: FloatArray, known: np.ndarray, period: int) -> flo
 
 
 def _over_calm(variances: FloatArray, counts: FloatArray, least: float) -> FloatArray:
-    """Pool the quietest stretches until they are enough, and the next is clearly above them."""
+    """Each variance over that of the quietest stretches that together hold ``least`` values."""
     order = np.argsort(variances)
-    sizes = np.cumsum(counts[order])
-    pooled = np.cumsum((variances * counts)[order]) / sizes
-    ends = (sizes >= least) & (np.r_[variances[order][1:], np.inf] > _LEAST_RATIO * pooled) & (pooled > 0)
-    if not ends.any():
-        return np.ones(len(variances))
-    ratios = variances / pooled[ends.argmax()]
-    ratios[order[: ends.argmax() + 1]] = 1
-    return ratios
+    calm = order[: np.searchsorted(np.cumsum(counts[order]), least) + 1]
+    ratios = variances / (np.average(variances[calm], weights=counts[calm]) or np.inf)
+    ratios[calm] = 1
+    return np.where(ratios < _LEAST_RATIO, 1, ratios)

@@ -100,7 +100,7 @@ def stable_seasonality_pvalue(si: ArrayLike, period: int, covariance: ArrayLike,
     sample, observed = Sample.of(series, period, first_season), ~np.isnan(series)
     layout = layout_of(sample.calendar)
     squares = layout.anova(sample.values).squares
-    matrix = matrix if observed.all() else matrix[observed][:, observed]
+    matrix = matrix if observed.all() else matrix[np.ix_(observed, observed)]
     return positive_probability(*season_weights(layout, matrix, squares["season"] / squares["residual"]))
 
 

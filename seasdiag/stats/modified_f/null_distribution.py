@@ -22,6 +22,7 @@ from seasdiag.errors import Untestable
 from seasdiag.stats.base import FloatArray
 from seasdiag.stats.modified_f.ma_errors import SeasonalMA
 from seasdiag.stats.modified_f.ma_likelihood import residual_log_determinant
+from seasdiag.stats.quadratic_forms import anova_weights
 from seasdiag.stats.season_table import OTHER, Factor, Layout
 
 _DENSE_POINTS = 230
@@ -48,20 +49,12 @@ def null_distribution(layout: Layout, errors: SeasonalMA, tested: Factor, ratio:
 
 
 def season_weights(layout: Layout, covariance: FloatArray, ratio: float) -> tuple[FloatArray, FloatArray | None]:
-    """The weights and their degrees of freedom for the test of the seasons, when S is any dense matrix.
-
-    In a long series the numerator is taken exactly, and the residual sum of squares as an independent multiple of a
-    chi-square with the same mean and variance.
-    """
+    """The weights and their degrees of freedom for the test of the seasons, when S is any dense matrix."""
     if len(layout.times) <= _DENSE_POINTS and ratio > 0:
         return _exact(layout, covariance.copy(order="F"), "season", ratio).weights, None
-    design = np.hstack([layout.effects("season"), layout.means("year").toarray()])
-    across = covariance @ design
-    within, df = design.T @ across, layout.df["season"]
-    trace = covariance.trace() - within.trace()
-    squares = np.vdot(covariance, covariance) - 2 * np.vdot(across, across) + np.vdot(within, within)
-    weights = np.r_[np.linalg.eigvalsh(within[:df, :df]), -ratio * squares / trace]
-    return weights, np.r_[np.ones(df), trace**2 / squares]
+    basis = np.hstack([layout.effects("season"), layout.means("year").toarray()])
+    weights, df = anova_weights(covariance, basis, layout.df["season"])
+    return np.append(weights[:-1], -ratio * weights[-1]), df
 
 
 def _dense(layout: Layout, errors: SeasonalMA, tested: Factor, ratio: float) -> NullDistribution:

@@ -1,0 +1,44 @@
+"""The F for the tested columns of a fit, and its p-value averaged over the noise models."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import special
+
+from seasdiag.stats.base import SMALLEST_PVALUE
+from seasdiag.stats.calibrated.seasonal_regression import Fit, harmonics
+
+
+def averaged_f(fit: Fit, unusual: int | None = None) -> tuple[float, float]:
+    """Equations (4) and (5). ``unusual`` counts the values that differ from the rest, where most are equal."""
+    (weights, candidates), df = fit.posterior, effective_df(fit)
+    statistics = (candidates.scores**2).mean(axis=1) / candidates.variances
+    if unusual is None:
+        statistics *= season_factor(fit)
+    else:  # each of those few values gives at most two changes, and they alone measure the noise
+        df = min(df, 2 * unusual)
+    pvalue = weights @ special.fdtrc(fit.problem.period - 1, df, statistics)
+    return float(weights @ statistics), float(np.clip(pvalue, SMALLEST_PVALUE, 1))
+
+
+def season_factor(fit: Fit) -> float:
+    """Equation (7): the seasons' sum of squares with a variance for each season, over that with a common variance."""
+    period = fit.problem.period
+    others = fit.in_time.basis[:, : 1 - period]
+    known = np.maximum(1 - np.einsum("ij,ij->i", others, others), 0)
+    counts = np.bincount(fit.problem.seasons, known * (fit.exposure / fit.deviations) ** 2, period) + 1e-9
+    pattern = harmonics(period) @ fit.solution.coefficients[1 - period :]
+    means = fit.filter.settled(pattern) / np.sqrt(fit.in_time.variance)
+    precisions = counts / fit.season_variances.variances
+    deviates = fit.season_variances.deviates((means - precisions @ means / precisions.sum()) * np.sqrt(counts))
+    pooled = counts @ (means - counts @ means / counts.sum()) ** 2
+    return float(deviates @ deviates / pooled) if pooled > 0 else 1.0
+
+
+def effective_df(fit: Fit) -> float:
+    """Equation (8): with estimated weights, it is the calm years that measure the noise (Satterthwaite 1946)."""
+    if fit.weighting is None:
+        return fit.df
+    scales, stretches = np.unique(fit.scales, return_inverse=True)
+    df = np.maximum(np.bincount(stretches, 1 - fit.in_time.leverages), 1)
+    return min(float((df @ scales**-2) ** 2 / (df @ scales**-4)), fit.df)
