@@ -165,7 +165,10 @@ def test_a_real_queue_is_worked_through_by_keyboard_and_no_decision_is_lost(blan
 def test_one_is_decided_one_accepted_and_one_left_to_fix_and_a_rerun_shows_just_the_last(blank, tmp_path):
     page, walk = blank, noise(3, 80, "2000Q1", "Q")
     raw = dict.fromkeys(["accept", "fix"], walk + np.resize([6, -2, 1, -5], 80)) | {"decide": UNDECIDED}
-    adjusted = {"accept": walk + np.resize([4, 0, 0, 0], 80), "fix": walk + np.resize([0, 0, 2, 0], 80)}
+    adjusted = {
+        "accept": walk + np.resize([-0.5, 1.5, -0.5, -0.5], 80),
+        "fix": walk + np.resize([-0.5, -0.5, 1.5, -0.5], 80),
+    }
     inputs = save(tmp_path / "raw.csv", **raw), "--adjusted", save(tmp_path / "sa.csv", **adjusted), "--jobs", 1
     run = "run", *inputs, "-o", tmp_path / "out", "--fail-on", "queue"
     cli(*run)
