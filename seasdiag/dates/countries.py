@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import functools
+import re
 
 from seasdiag.errors import InputError
 
@@ -59,6 +60,7 @@ def country_name(code: str) -> str:
     country, _, region = code.partition("-")
     name = next(name for name, codes in _countries().items() if codes[0] == country)
     name = " ".join(word if word in ("and", "of", "the") else word.capitalize() for word in name.split())
+    name = f"the {name}" if re.search("^United|Netherlands|Philippines|Islands|Republic", name) else name
     return f"{name} ({region})" if region else name
 
 

@@ -27,7 +27,6 @@ def page(record: Record) -> str:
             "title": f"Family {number}: {_outline(record, family['shape'])}",
             "members": (own := [members[name] for name in family["members"]]),
             "agreement": _agreement(record, family, own),
-            "doubt": _doubt(own),
             "chart": _family_chart(record, family, own),
         }
         for number, family in enumerate(record["families"], 1)
@@ -45,6 +44,7 @@ def page(record: Record) -> str:
         alone=[_own_chart(record, members[name]) for name in record["alone"]],
         no_pattern=[members[name] for name in record["no_pattern"]],
         groups=groups,
+        likeness=_likeness(record),
     )
 
 
@@ -126,16 +126,16 @@ def _agreement(record: Record, family: Record, members: list[Record]) -> str:
     return f"Alike in shape, but not identical ({p_is(family['pvalue'])}). Sizes: {least} to {most}."
 
 
-def _doubt(members: list[Record]) -> str:
-    """A pattern with much noise can join a family that it correlates with only loosely, and the page must say so."""
-    if not (loose := [each["correlation"] for each in members if round(each["correlation"], 2) < ALIKE]):
+def _likeness(record: Record) -> str:
+    """What a family is, with the correlations that the page shows. Noise can leave them well short of the aim."""
+    correlations = [each["correlation"] for each in record["series"] if each["family"]]
+    if record["same_pattern"] or not correlations:
         return ""
-    who = "All" if len(loose) == len(members) else f"{len(loose)} of these"
-    figure = f"{'at' if len(loose) == 1 else 'down to'} {min(loose):.2f}"
-    return (
-        f"{who} correlate{'s' * (len(loose) == 1)} with the others at less than {ALIKE} ({figure}). "
-        "Noise in the estimates lowers a correlation, but the likeness is less sure for that."
-    )
+    least, most = f"{min(correlations):.2f}", f"{max(correlations):.2f}"
+    figures = least if least == most else f"{least} to {most}"
+    text = f"A family's patterns are alike in shape, at any size. Here each correlates with its family at {figures}."
+    doubt = f" Noise in a pattern lowers its correlation, so those well under {ALIKE} are placed less surely."
+    return text + doubt * (float(least) < ALIKE)
 
 
 def _outline(record: Record, effects: list[float]) -> str:

@@ -129,3 +129,13 @@ def test_a_sparse_early_history_is_cut_and_doubts_are_shown():
     assert found.details["start"] == "2018-01"
     assert "becomes regular" in found.to_html()
     assert any(note.startswith("b: ") and "-999" in note for note in found.details["notes"])
+
+
+def test_the_page_gives_the_correlations_that_its_families_have():
+    rng, months = np.random.default_rng(0), pd.period_range("2010-01", periods=72, freq="M")
+    peaks = months.month.to_numpy()[:, None] == [12, 12, 12, 6]
+    noise = rng.standard_normal((72, 4)) * [0.2, 0.2, 2.5, 0.2]
+    found = seasdiag.compare(pd.DataFrame(100 + 6 * peaks + noise, months, list("abcd")), mode="additive")
+    correlations = [each["correlation"] for each in found.details["series"] if each["family"]]
+    assert len(correlations) == 3 and min(correlations) < 0.9
+    assert f"at {min(correlations):.2f} to {max(correlations):.2f}. Noise in a pattern lowers" in found.to_html()
