@@ -8,6 +8,7 @@ has a column for each release. The four checks are called directly, unless --who
 """
 
 import argparse
+import functools
 import os
 import time
 from collections import Counter, defaultdict
@@ -157,7 +158,7 @@ def planted(fault, raw, adjusted, names):
 
 
 def advice(options):
-    """How often one bad value changes the advice on a raw series, against the same month without it."""
+    """How often one bad value changes the advice, and whether correcting it leaves any trace in the queue."""
     plants = {
         "ten times too large": release_faults.times(10, 1),
         "zero": release_faults.times(0, 1),
@@ -165,19 +166,27 @@ def advice(options):
     }
     counts = defaultdict(Counter)
     for _, raw, adjusted in pairs(options):
-        previous = seasdiag.diagnose_many(raw.iloc[:-1])
-        for given, before in (("without", None), ("with", previous)):
-            right = seasdiag.diagnose_many(raw, previous=before).summary()
+        for given in ("raw series alone", "raw series with a previous run", "pairs with a previous run"):
+            run = functools.partial(_run_or_pair, paired="pairs" in given)
+            previous = run(raw.iloc[:-1], adjusted.iloc[:-1], None) if "previous" in given else None
+            right = run(raw, adjusted, previous)
             for title, plant in plants.items():
-                bad, _, _ = planted(release_faults.Fault(title, plant, (), 0), raw, adjusted, raw.columns)
-                found = seasdiag.diagnose_many(bad, previous=before).summary()
-                moved = found["advice"] != right["advice"]
-                flipped = moved & (found["advice"] != "undecided") & (right["advice"] != "undecided")
-                counts[f"{title}, {given} a previous run"].update(
-                    all=len(found), moved=moved.sum(), flipped=flipped.sum()
-                )
+                bad = run(*planted(release_faults.Fault(title, plant, (), 0), raw, adjusted, raw.columns)[:2], previous)
+                corrected = run(raw, adjusted, bad) if previous else right
+                for good, wrong, mended in zip(right.rows, bad.rows, corrected.rows, strict=True):
+                    choices = {good["advice"], wrong["advice"]}
+                    counts[f"{title}, {given}"].update(
+                        series=1,
+                        advice_differs=len(choices) > 1,
+                        opposite=choices == {"adjust", "do not adjust"},
+                        queue_differs_once_corrected=good["queue"] != mended["queue"],
+                    )
     for title, each in counts.items():
-        print(f"{title}: advice differs in {each['moved']} of {each['all']}, the opposite in {each['flipped']}")
+        print(f"{title}: {dict(each)}")
+
+
+def _run_or_pair(raw, adjusted, previous, paired):
+    return seasdiag.diagnose_many(raw, adjusted=adjusted if paired else None, previous=previous)
 
 
 def vintages(options):

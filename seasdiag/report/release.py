@@ -122,9 +122,8 @@ def charts_for(result: Result, finding: Finding) -> list[Chart]:
         latest.CODE: ("adjusted", "changes"),
         revisions.CODE: ("revisions", "adjusted"),
         behind.CODE: ("adjusted",),
-    }.get(finding.code, ("adjusted", "factors", "changes"))
-    if finding.what in (mismatch.ANOTHER, mismatch.TOTALS):
-        names = ("adjusted", "factors")
+        mismatch.CODE: ("adjusted", "changes" if finding.what == mismatch.RECURRING else "factors"),
+    }[finding.code]
     drawing = _Drawing.of(result, [finding])
     return list(drawing.charts(names).values()) if drawing else []
 
@@ -185,10 +184,10 @@ class _Drawing:
         low, high = self._shown(expected - margins), self._shown(expected + margins)
         marks = [
             Mark("ribbon", times, (low + high) / 2, PALE, "Usual range", (high - low) / 2),
-            Mark("line", times, self._shown(actual), BLUE, "Change"),
+            Mark("line", times, self._shown(actual), BLUE),
         ]
         if (outside := np.abs(actual - expected) > margins).any():
-            marks.append(Mark("rings", times[outside], self._shown(actual[outside]), ORANGE, "Outside it"))
+            marks.append(Mark("rings", times[outside], self._shown(actual[outside]), ORANGE, "Unusual"))
         caption = "The range allows for the season and the calendar." * (name == RAW)
         title = f"Latest {f'{name} ' * (len(self.levels) > 1)}changes"
         span = int(times[0]), int(times[-1]) + 1
@@ -203,15 +202,13 @@ class _Drawing:
         if not np.isfinite(implied[times]).any():
             return None
         marks = [
-            Mark("dashes", times, self._shown(expected[-period:]), INK, "From the raw series"),
-            Mark("line", times, self._shown(implied[times - period]), GREY, "A year before"),
+            Mark("dashes", times, self._shown(expected[-period:]), INK, "Expected"),
+            Mark("line", times, self._shown(implied[times - period]), GREY, "Last year"),
             Mark("line", times, self._shown(implied[times]), BLUE, "This year"),
         ]
         names = self.calendar.season_names()
         ticks = [(time, names[(self.calendar.ordinal + time) % period]) for time in times[:: math.ceil(period / 12)]]
-        caption = (
-            f"Raw {'over' if in_logs else 'less'} adjusted, in the year to {self.calendar.label(self.length - 1)}."
-        )
+        caption = f"Raw {'over' if in_logs else 'less'} adjusted. The expected ones are the raw series' mean pattern."
         return Chart("Seasonal factors", caption, marks, (times[0] - 0.5, times[-1] + 0.5), ticks, y_label=self.unit)
 
     def revisions(self) -> Chart | None:
@@ -247,8 +244,10 @@ class _Drawing:
         step = period * math.ceil((stop - start) / period / 5.2)
         step = period // 2 if stop - start <= 2.5 * period and period % 2 == 0 else step
         times = range(start + -(self.calendar.ordinal + start) % step, stop, step)
-        whole_years = step >= period and self.calendar.labels is None
-        return [(time, self.calendar.label(time)[: 4 if whole_years else None]) for time in times]
+        whole_years = step >= period and (self.calendar.labels is None or self.calendar.is_weekly)
+        if whole_years:
+            return [(time, str((self.calendar.ordinal + time) // period)) for time in times]
+        return [(time, self.calendar.label(time)) for time in times[:: 1 + (self.calendar.labels is not None)]]
 
 
 _UNDATED = (mismatch.ANOTHER, mismatch.NEGATIVE)

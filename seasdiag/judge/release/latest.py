@@ -77,6 +77,7 @@ def _basis(track: Track, index: int, now: Measured) -> dict[str, Any]:
         "in_logs": track.in_logs,
         "expected": float(changes.expected[index]),
         "margin": float(track.latest.margins[index]),
+        "follows_shock": bool(track.latest.unusual[index - 2 : index].any()),
     }
 
 
@@ -128,10 +129,14 @@ def _finding(time: int, bases: Mapping[str, Mapping[str, Any]], now: Measured) -
         f"{words.change(miss + basis['expected'], basis['in_logs'])}. The history led one to expect a value between "
         f"{words.value(low, digits)} and {words.value(high, digits)}."
     )
-    if power := _power_of_ten(actual, low, expected, high):
+    power = _power_of_ten(actual, low, expected, high)
+    power *= abs(power) > 1 or not basis["follows_shock"]  # a collapse that goes on can pass through a tenth
+    if power:
         times = f"{10 ** abs(power):,} times too {'large' if power > 0 else 'small'}"
         text += f" It is about {times}, which looks like a change of unit or a misplaced decimal point."
-    if holding == [RAW] and _unshared(time, basis, now):
+    if len(holding) > 1:
+        text += " The raw value is unusual too."
+    elif holding == [RAW] and _unshared(time, basis, now):
         text += " The adjusted series does not show this change."
     size = LIMIT * abs(miss) / basis["margin"]
     return Finding(CODE, UNIT * bool(power), (now.dates[time],), size, text, dict(bases))
