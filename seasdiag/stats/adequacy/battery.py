@@ -286,6 +286,8 @@ class _Battery:
             pattern = over(None)
         elif not (now and now.at_fault) and (overall := over(None)) and overall.at_fault:
             pattern = overall  # a pattern that has gone shows as drift, but not in the latest years
+            if now and (longer := over(RESIDUAL_YEARS)) and longer.share < now.share:
+                now = longer  # and so few years can show a share by chance
         return SeasonalFinding(pvalue, key, pattern, now)
 
     def calendar_finding(self, pvalue: float, key: str) -> CalendarFinding:
