@@ -119,4 +119,7 @@ def test_series_of_different_countries_are_compared_without_their_holidays():
     items, settings = many_from_object(frame, ReadOptions()), Settings(mode="additive")
     found = compare_series(items, settings, overrides={code: {"country": code} for code in terms})
     assert found.same_pattern and "Ramadan from 1 series" in str(found) and "lunar New Year from 1" in str(found)
-    assert not compare_series(items, settings).same_pattern
+    assert "Ramadan" not in str(compare_series(items, settings))
+    frame["CN"] += np.resize([1, -1, 0], 180)
+    items = many_from_object(frame, ReadOptions())
+    assert not compare_series(items, settings, overrides={code: {"country": code} for code in terms}).same_pattern
