@@ -61,7 +61,7 @@ def one_case(case):
         before, after = (error(adjusted(*each, case.values), case.truth) for each in specs)
         changes = "; ".join(step.short for step in remedy.chosen.steps)
         row |= {"cleared": not faults(afresh), "nearer": after < before, "before": before, "after": after}
-        row |= {"changes": changes}
+        row |= {"changes": changes, "new codes": len(set(afresh.queue) - set(result.queue))}
     return row
 
 
@@ -76,7 +76,9 @@ def planted(count, seed):
     queued = table[table["queued"]].astype({"cleared": int, "nearer": int})
     columns = dict.fromkeys(("queued", "cleared", "nearer"), "sum") | {"before": "mean", "after": "mean"}
     print(queued.groupby(["fault", "method"], sort=False).agg(columns | {"trials": "max"}).round(2))
-    print(f"Of {len(table)} series, {len(queued)} are queued:", queued[["cleared", "nearer"]].sum().to_dict())
+    print(
+        f"Of {len(table)} series, {len(queued)} are queued:", queued[["cleared", "nearer", "new codes"]].sum().to_dict()
+    )
     print(f"Trials for each: {queued['trials'].mean():.1f}")
     return table
 

@@ -89,6 +89,8 @@ class Remedy:
     chosen: Trial | None = None
     difference: tuple[str, ...] = ()
     """The lines of a unified difference from the starting spec to the chosen one."""
+    lines: str = ""
+    """The arguments that were changed, as lines of a spec."""
     spec: bytes = b""
     """The chosen spec, as it is to be written."""
     files: dict[str, bytes] = field(default_factory=dict)

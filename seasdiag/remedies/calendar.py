@@ -15,7 +15,7 @@ from seasdiag.judge.result import Result
 from seasdiag.remedies.change import YEARS_AHEAD, Change, Part, listed
 from seasdiag.remedies.seasonal import recent_start
 from seasdiag.remedies.setup import Setup
-from seasdiag.series import Series
+from seasdiag.series import Calendar, FloatArray, Series
 from seasdiag.settings import Settings
 from seasdiag.stats.adequacy.battery import RESIDUAL_YEARS
 from seasdiag.stats.calendar_effects import EASTER, LEAP_YEAR, TRADING_DAYS, WEEKDAY, WEEKDAYS, Regressors
@@ -26,18 +26,23 @@ _MOST_FORMS = 3
 _TRADING_DAYS = r"td(1coef|1?nolpyear|stock(1coef)?(\[\d*\])?)?"
 _EASTER = r"(sc)?easter(stock)?(\[\d*\])?"
 _LENGTH = "lpyear|lom|loq"
+_USER_LINES = 'regression{{user=(...) usertype={} file="..."}}'
 _USER_DEFINED = "Regression > User-defined variables: the same values, assigned to the seasonal component"
 _WITH_LEAP_YEAR = {"tdnolpyear": "td", "td1nolpyear": "td1coef"}
 
 
 def for_effect(series: Series, settings: Settings, setup: Setup, name: str, terms: tuple[str, ...]) -> Iterator[Change]:
     """Regressors for an effect: first in the form that has these ``terms``, and then in fuller or other forms."""
-    earlier = max(series.calendar.ordinal - setup.first, 0)  # the spec can start before the span that is tested
-    whole = replace(series, calendar=series.calendar.window(-earlier, 0)) if earlier else series
-    usual = from_calendar(whole, settings, earlier + YEARS_AHEAD * series.calendar.period)
+    shift = setup.first - series.calendar.ordinal  # the spec need not start where the tested span does
+    whole = replace(series, calendar=series.calendar.window(min(shift, 0), len(series.values)))
+    usual = from_calendar(whole, settings, max(-shift, 0) + YEARS_AHEAD * series.calendar.period)
+    start = series.calendar.window(shift, len(series.values))
     forms = [each for each in usual if each.name == name and len(each.terms) >= len(terms)]
     for form in sorted(forms, key=lambda each: (each.terms != terms, -len(each.terms)))[:_MOST_FORMS]:
-        yield _built_in(form, series.calendar.period) if form.x13 else _from_file(form, whole, settings)
+        if form.x13:
+            yield _built_in(form, series.calendar.period)
+        else:
+            yield _from_file(form.window(max(shift, 0)), start, settings.country or "")
     for own, values in series.regressors if not forms else ():
         if name in (own, f"{own} (own)"):
             yield _own(own, values, series)
@@ -46,9 +51,10 @@ def for_effect(series: Series, settings: Settings, setup: Setup, name: str, term
 def is_taken_out(result: Result, series: Series, name: str) -> bool:
     """Whether the office's factors hold most of the raw series' effect of this name, in the recent years."""
     effect = next((each for each in result.findings.require(CALIBRATED).calendar if each.name == name), None)
-    if effect is None or series.original is None or series.adjusted is None:
+    forms = offered(series, result.settings)
+    form = next((each for each in forms if effect and (each.name, each.terms) == (name, effect.terms)), None)
+    if effect is None or form is None or series.original is None or series.adjusted is None:
         return False
-    form = next(each for each in offered(series, result.settings) if (each.name, each.terms) == (name, effect.terms))
     period = series.calendar.period
     with np.errstate(divide="ignore", invalid="ignore"):
         raw, adjusted = series.original, series.adjusted
@@ -91,12 +97,14 @@ def _built_in(form: Regressors, period: int) -> Change:
             f"Calendar > Easter: enabled, with duration {re.sub(r'[^0-9]', '', form.x13)} and no pre-test",
         )
         return Change(Part.CALENDAR, step, lambda draft: _with_easter(draft, form.x13, period), form.name)
-    stock, single = "stock" in form.x13, form.terms == (WEEKDAY,)
-    what = "a regressor for weekdays against weekends" if single else "a regressor for each day of the week"
-    what = f"stock trading-day regressor{'s' * (not single)}" if stock else what
-    option = "Stock, on day 31" if stock else "Working days" if single else "Trading days"
-    step = Step(f"add {'a ' * (stock and single)}{what}", "", lines, f"Calendar > Trading days: {option}, with no test")
-    step = replace(step, text=f"{step.short.capitalize()}.")
+    single = form.terms == (WEEKDAY,)
+    if "stock" in form.x13:
+        what = "a stock trading-day regressor" if single else "stock trading-day regressors"
+        option = "option Stock, on day 31"
+    else:
+        what = "a regressor for weekdays against weekends" if single else "a regressor for each day of the week"
+        option = f"{'WorkingDays' if single else 'TradingDays'}, with the leap year left as it is"
+    step = Step(f"add {what}", f"Add {what}.", lines, f"Calendar > Trading days: {option}, and no test")
     return Change(Part.TRADING_DAYS, step, lambda draft: _with_trading_days(draft, form.x13, period), form.name)
 
 
@@ -134,30 +142,26 @@ def _in_x11regression(draft: Draft, pattern: str) -> bool:
     return any(re.fullmatch(pattern, each.lower()) for each in words)
 
 
-def _from_file(form: Regressors, series: Series, settings: Settings) -> Change:
-    days = form.name == TRADING_DAYS
-    what, kind = listed(form.terms), "td" if days else "holiday"
-    if days:
-        what = f"the {'days of the week and the holidays' if WEEKDAYS[0] in form.terms else 'working days'} of "
-        what += str(settings.country)
+def _from_file(form: Regressors, start: Calendar, country: str) -> Change:
     count = "regressors" if form.terms[1:] else "a regressor"
+    if form.name == TRADING_DAYS:
+        days = "days of the week and the holidays" if WEEKDAYS[0] in form.terms else "working days"
+        short = f"add {count} for the {days} of {country}"
+        text, name, kind = f"Add{short[3:]}, in place of X-13's own trading days.", "workday", "td"
+        part, setting = Part.TRADING_DAYS, "Calendar > Trading days: option Holidays, with a national calendar"
+    else:
+        short = f"add {count} for {form.name if form.terms[1:] else form.terms[0]}"
+        text, name, kind = f"Add {count} for {listed(form.terms)}.", form.name, "holiday"
+        part, setting = Part.CALENDAR, _USER_DEFINED
 
     def edit(draft: Draft) -> Draft:
-        draft = _with_trading_days(draft, "", series.calendar.period) if days else draft
-        return with_user_regressors(
-            modelled(draft), "workday" if days else form.name, kind, form.columns, series.calendar
-        )
+        draft = _with_trading_days(draft, "", start.period) if kind == "td" else draft
+        return with_user_regressors(modelled(draft), name, kind, form.columns, start)
 
-    step = Step(
-        f"add {count} for {form.name if form.terms[1:] and not days else what}",
-        f"Add {count} for {what}{', in place of the plain trading days' * days}.",
-        f'regression{{user=(...) usertype={kind} file="..."}}',
-        "Calendar > Trading days: Holidays, with a national calendar" if days else _USER_DEFINED,
-    )
-    return Change(Part.TRADING_DAYS if days else Part.CALENDAR, step, edit, form.name)
+    return Change(part, Step(short, text, _USER_LINES.format(kind), setting), edit, form.name)
 
 
-def _own(name: str, values: np.ndarray, series: Series) -> Change:
+def _own(name: str, values: FloatArray, series: Series) -> Change:
     """The office's regressor is known only up to the last value, so the forecasts use its mean in each season."""
     period = series.calendar.period
     means = [values[season::period].mean() for season in range(period)]
@@ -165,7 +169,7 @@ def _own(name: str, values: np.ndarray, series: Series) -> Change:
     step = Step(
         f"add the regressor {name}",
         f"Add the office's regressor {name}, with its true values for the years that are forecast.",
-        'regression{user=(...) usertype=holiday file="..."}',
+        _USER_LINES.format("holiday"),
         _USER_DEFINED,
     )
 

@@ -82,7 +82,8 @@ def try_remedies(result: Result) -> Remedy | None:
         published=published.record(),
         trials=trials,
         chosen=best.record,
-        difference=tuple(difflib.unified_diff(before, after, n=2, lineterm=""))[2:],
+        difference=tuple(difflib.unified_diff(before, after, n=2 if name else len(after), lineterm=""))[2:],
+        lines=best.draft.changes_from(draft),
         spec=encoded(_heading(name, best.record) + best.draft.text),
         files=best.draft.used_files(),
         adjusted=best.tested.adjusted,
@@ -92,7 +93,7 @@ def try_remedies(result: Result) -> Remedy | None:
 
 def _heading(own_spec: str, chosen: Trial) -> str:
     origin = f"the spec {own_spec}" if own_spec else "a standard spec"
-    sentences = [f"Written by seasdiag from {origin}. It reads copies of the data, which lie beside it."]
+    sentences = [f"Written by seasdiag from {origin}.", "It reads copies of the data, which lie beside it."]
     return "".join(map(comment, [*sentences, *(step.text for step in chosen.steps)]))
 
 
@@ -157,7 +158,7 @@ class _Search:
         return sum(left) + _PRICE * (2 * len(left) + len(attempt.changes))
 
     def _next(self) -> Iterator[tuple[Change, ...]]:
-        for attempt in sorted(self.attempts, key=self._distance):
+        for attempt in sorted((each for each in self.attempts if each.tested or not each.changes), key=self._distance):
             # A spec that shows no fault of its own, or none at all, is changed for that of the published series.
             shown = attempt.tested if attempt.tested and attempt.tested.significant else self.published
             for code in self._left(attempt) or self.published.faults:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -45,9 +46,9 @@ def standard_spec(result: Result, series: Series) -> Draft:
         raise InputError("X-11 takes only monthly and quarterly series")
     first = max(int(np.isfinite(series.original + series.adjusted).argmax()), len(series.values) - MOST_YEARS * period)
     values = np.nan_to_num(series.original[first:], nan=_MISSING)
-    setup = Setup.of(series)
+    setup = replace(Setup.of(series), first=dates.ordinal + first)
     mode = "" if setup.multiplicative else "mode=add "
-    start = date(dates.ordinal + first, period)
+    start = date(setup.first, period)
     text = (
         f"series{{\n  title={quoted(series.name)}\n  start={start}\n  period={period}\n}}\n"
         f"transform{{function={'log' if setup.multiplicative else 'none'}}}\n"
@@ -56,7 +57,7 @@ def standard_spec(result: Result, series: Series) -> Draft:
         f"{'seats{save=s11}' if setup.seats else 'x11{' + mode + 'save=d11}'}\n"
     )
     draft = Draft(text).with_file("series", series.name.replace(".", " "), "".join(f"{x:.15g}\n" for x in values))
-    for change in sorted(_sound_effects(result, series), key=lambda each: each.part):
+    for change in sorted(_sound_effects(result, series, setup), key=lambda each: each.part):
         draft = change.edit(draft)
     return draft
 
@@ -71,8 +72,8 @@ def effect_left_out(result: Result, series: Series) -> str:
     return name if in_raw and not is_taken_out(result, series, name) else ""
 
 
-def _sound_effects(result: Result, series: Series) -> Iterator[Change]:
+def _sound_effects(result: Result, series: Series, setup: Setup) -> Iterator[Change]:
     left_out = effect_left_out(result, series)
     for effect in result.findings.require(CALIBRATED).calendar:
         if effect.name != left_out:
-            yield from list(for_effect(series, result.settings, Setup.of(series), effect.name, effect.terms))[:1]
+            yield from list(for_effect(series, result.settings, setup, effect.name, effect.terms))[:1]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import re
 from dataclasses import replace
 
 from seasdiag.checks.adequacy import ADEQUACY
@@ -13,12 +14,13 @@ from seasdiag.judge.advice import DO_NOT_ADJUST
 from seasdiag.judge.finding import Finding
 from seasdiag.judge.remedy import Remedy, Step, Trial
 from seasdiag.judge.result import Result
-from seasdiag.remedies import calendar, candidates, seasonal, start
+from seasdiag.remedies import calendar, candidates, start
 from seasdiag.remedies.change import Change, listed, named
 from seasdiag.remedies.search import FAULTS
 from seasdiag.remedies.setup import Setup
 from seasdiag.series import Series
-from seasdiag.stats.calendar_effects import LEAP_YEAR, TRADING_DAYS
+from seasdiag.stats.calendar_effects import TRADING_DAYS
+from seasdiag.x13.regression import date, ordinal
 
 _START = Step(
     "start adjusting",
@@ -32,10 +34,12 @@ _STOP = Step(
     "x11{type=trend}",
     "X11 > Seasonal component: off",
 )
+_MOST_NAMED = 4
 _REVIEW = Step("review the spec", "Review the mode, the regressors and the outliers of the adjustment.")
 _RERUN = "and run the adjustment again"
 
-# By queue code and kind, where an empty kind stands for any other. {at} is replaced by the finding's dates.
+# By queue code and kind, where an empty kind stands for any other.
+# {at} stands for the finding's dates, {since} for its start.
 _STEPS = {
     ("no_verdict", "error"): Step("mend the input", "Mend the input as the message says, and run again."),
     ("no_verdict", ""): Step(
@@ -75,8 +79,8 @@ _STEPS = {
         "so that it does not bend the seasonal factors.",
     ),
     ("revised", ""): Step(
-        "confirm the revision{at}",
-        "Find out why the changes{at} were revised. Accept the finding if that was intended, and tell the users; "
+        "confirm the revision{since}",
+        "Find out why the figures{since} were revised. Accept the finding if that was intended, and tell the users; "
         "otherwise restore the earlier values.",
     ),
     ("adjustment_mismatch", "adjustment stopped"): Step(
@@ -147,7 +151,7 @@ def next_step(result: Result, finding: Finding) -> Step:
     -------
     Step
         For a fault in the adjustment it is the change that the trials chose or, if there were none, the first that
-        they would try. Faults that one change clears have equal ``short``, ``x13`` and ``jdemetra``.
+        they would try. After trials, all such faults of a series have the same step.
     """
     series = result.series
     if finding.code in FAULTS:
@@ -156,11 +160,12 @@ def next_step(result: Result, finding: Finding) -> Step:
         return _for_adjustment(result, series, finding)
     step = _STEPS.get((finding.code, finding.what)) or _STEPS[finding.code, ""]
     dates = [*finding.where[:3], *["other dates"] * (len(finding.where) > 3)]
-    at, onset = f" in {listed(dates)}" * bool(dates), finding.basis.get("onset")
+    at, onset = f" in {listed(dates)}" * bool(dates), finding.basis.get("onset") or finding.basis.get("span", [""])[0]
     words = {"at": at, "since": f" from {onset} on" * bool(onset)}
     step = replace(step, short=step.short.format(**words), text=step.text.format(**words))
     if (finding.code, finding.what) == ("unusual_latest", "") and series and series.calendar.is_dated and dates:
-        outlier = dates[0].replace("-Q", ".").replace("-S", ".").replace("-P", ".").replace("-", ".")
+        period = series.calendar.period
+        outlier = date(ordinal(re.sub(r"-\D?", ".", dates[0]), period), period)
         setting = f"Regression > Pre-specified outliers: an additive outlier (AO) at {dates[0]}"
         return replace(step, x13=f"regression{{variables=(ao{outlier})}}", jdemetra=setting)
     return step
@@ -173,24 +178,26 @@ def remedy_column(result: Result) -> str | None:
 
 
 def _for_adjustment(result: Result, series: Series, finding: Finding) -> Step:
-    remedy = result.remedy
-    if remedy and remedy.chosen:
-        step = _chosen(remedy, remedy.chosen)
-    elif remedy and any(not each.failure for each in remedy.trials):
-        step = _none_works(result, finding)
+    remedy, codes = result.remedy, [finding.code]
+    if remedy and any(not each.failure for each in remedy.trials):
+        codes = [code for code in FAULTS if code in result.queue]  # the trials took them on together
+        step = _chosen(remedy, remedy.chosen) if remedy.chosen else _none_works(result)
     else:
         step = _untried(result, series, finding)
-    if result.advice and result.advice.choice == DO_NOT_ADJUST and series.adjusted is not None:
-        step = replace(step, short=f"if it stays adjusted, {step.short}")
-    return replace(step, text=f"{_where(result, series, finding)} {step.text}")
+    short = step.short
+    if names := [name for code in codes for name in _at_fault(result, series, code) if name not in short]:
+        short += f", to mend {listed(names)}"
+    if result.advice and result.advice.choice == DO_NOT_ADJUST:
+        short = f"if it is adjusted, {short}"
+    return replace(step, short=short)
 
 
-def _none_works(result: Result, finding: Finding) -> Step:
-    text = "No change that was tried with X-13 clears it."
-    if finding.code == "residual_calendar" and not result.settings.country:
-        return Step("none found; try --country", f"{text} With --country, national holidays are tried too.")
+def _none_works(result: Result) -> Step:
+    text = "No change that was tried with X-13 clears the fault."
+    if "residual_calendar" in result.queue and not result.settings.country:
+        return Step("no trial works: give --country", f"{text} With --country, national holidays are tried too.")
     text += " Look for a cause in how the data are collected, or accept the fault with a reason."
-    return Step("none found; look for the cause, or accept the fault", text)
+    return Step("no trial works: look for the cause", text)
 
 
 def _untried(result: Result, series: Series, finding: Finding) -> Step:
@@ -230,24 +237,18 @@ def _chosen(remedy: Remedy, chosen: Trial) -> Step:
     return Step(
         f"{', and '.join(step.short for step in steps)} (tried)",
         f"{' '.join(step.text for step in steps)} Tried with X-13 on {origin}, this clears the fault.",
-        "\n".join(step.x13 for step in steps),
+        remedy.lines,
         "; ".join(step.jdemetra for step in steps),
     )
 
 
-def _where(result: Result, series: Series, finding: Finding) -> str:
-    """A sentence that names the days, the seasons or the date at fault."""
-    answer, history = result.findings[ADEQUACY], result.findings[HISTORY]
-    if finding.code == "seasonal_break" and history:
-        seasons = seasonal.changed_seasons(history)
-        few = 0 < len(seasons) <= max(series.calendar.period // 2, 2)
-        return f"The pattern broke in {history.change_date}{f', most in {named(series.calendar, seasons)}' * few}."
-    if finding.code == "residual_calendar" and answer and (effect := answer.calendar):
-        if effect.name == TRADING_DAYS and effect.at_fault:
-            days = listed([f"{name}s" for name in effect.at_fault])
-            how = "lies in periods that end on" if result.settings.calendar == "stock" else "follows the number of"
-            return f"The fault {how} {days}."
-        return f"The fault lies in {'the ' * (effect.name == LEAP_YEAR)}{listed(effect.at_fault) or effect.name}."
-    if answer and (seasons := candidates.seasons_at_fault(answer, series.calendar.period)):
-        return f"The fault lies in {named(series.calendar, seasons)}."
-    return "The fault is spread over the year."
+def _at_fault(result: Result, series: Series, code: str) -> list[str]:
+    """The days, the seasons or the date at fault, unless they are too many for a few words."""
+    answer, history, names = result.findings[ADEQUACY], result.findings[HISTORY], []
+    if code == "seasonal_break" and history:
+        names = [f"the break in {history.change_date}"]
+    elif code == "residual_calendar" and answer and (effect := answer.calendar):
+        names = [f"{name}s" for name in effect.at_fault] if effect.name == TRADING_DAYS else [effect.name]
+    elif code == "residual_seasonality" and answer:
+        names = [named(series.calendar, [each]) for each in candidates.seasons_at_fault(answer, series.calendar.period)]
+    return names if len(names) <= _MOST_NAMED else [*names[: _MOST_NAMED - 1], "others"]

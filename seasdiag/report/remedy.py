@@ -111,16 +111,18 @@ def difference(remedy: Remedy) -> list[tuple[str, str]]:
     return [({"+": "ins", "-": "del"}.get(line[0], "span"), f"{line[0]} {line[1:]}") for line in lines]
 
 
-def revision(remedy: Remedy) -> str:
+def revision(remedy: Remedy, briefly: bool = False) -> str:
     """How far the published changes would move."""
     if (moved := remedy.revision) is None:
         return ""
     points, unit = (" percentage points", "%") if moved.in_percent else ("", "")
     before, after = (f"{'+' * (each > 0)}{number(each)}{unit}" for each in moved.latest)
     method = " This includes every difference between the standard spec and the office's method."
+    opening = f"The published changes since {moved.since} would be revised by {number(moved.mean)}{points} on average"
+    if briefly:
+        return f"{opening}."
     return (
-        f"The published changes since {moved.since} would be revised by {number(moved.mean)}{points} on average, "
-        f"and at most by {number(moved.largest)}, in {moved.largest_date}. Their average size would go from "
+        f"{opening}, and at most by {number(moved.largest)}, in {moved.largest_date}. Their average size would go from "
         f"{number(moved.usual)}{unit} to {number(moved.remedied)}{unit}, and {moved.turned or 'none'} of the "
         f"{moved.count} would turn in sign. The change in {moved.latest_date} would be {after} instead of {before}."
         + method

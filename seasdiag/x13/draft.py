@@ -115,6 +115,23 @@ class Draft:
             name: "".join(f"{line}\n" for line in each).encode("latin-1", "replace") for name, each in lines.items()
         }
 
+    def changes_from(self, earlier: Draft) -> str:
+        """The arguments that differ from an earlier draft's, as lines of a spec. What is gone is named in comments."""
+        lines = []
+        for block in dict.fromkeys(each.name for each in (*self.spec.blocks, *earlier.spec.blocks)):
+            before, after = earlier._arguments(block), self._arguments(block)
+            if new := [f"{name}={value}" for name, value in after.items() if value != before.get(name)]:
+                lines.append(f"{block}{{{' '.join(new)}}}")
+            if block not in self.spec:
+                lines.append(f"# without {block}{{}}")
+            elif gone := [name for name in before if name not in after]:
+                lines.append(f"# without {', '.join(gone)} in {block}{{}}")
+        return "\n".join(lines)
+
+    def _arguments(self, block: str) -> dict[str, str]:
+        names = (argument.name for each in self.spec.blocks if each.name == block for argument in each.arguments)
+        return {name: " ".join(self.value(block, name).split()) for name in names}
+
     def _spliced(self, start: int, stop: int, text: str) -> Draft:
         before, after = self.spec.text[:start], self.spec.text[stop:]
         touched = before.rpartition("\n")[2] + text + after.partition("\n")[0]

@@ -41,11 +41,8 @@ def break_left(adjusted: FloatArray, jump: FloatArray) -> BreakLeft:
     Returns
     -------
     BreakLeft
-        The regression has Huber's weights, so that a shock in these years neither hides the break nor passes for it.
-
-    References
-    ----------
-    Huber, P. J. (1973). Robust regression: asymptotics, conjectures and Monte Carlo. Annals of Statistics, 1, 799-821.
+        An error beyond 2.5 standard deviations is weighted by the inverse of its square, so that a shock in these years
+        neither hides the break nor passes for it.
 
     Examples
     --------
@@ -64,7 +61,7 @@ def break_left(adjusted: FloatArray, jump: FloatArray) -> BreakLeft:
         coefficients = np.linalg.lstsq(design * root[:, None], changes * root, rcond=None)[0]
         sizes = np.abs(changes - design @ coefficients)
         limit = CAP * max(_MEDIAN_TO_SD * np.median(sizes), ROUNDING * np.abs(jump).max())
-        weights = limit / np.maximum(sizes, limit)
+        weights = (limit / np.maximum(sizes, limit)) ** 2
     left = coefficients[0] * design[:, 0]
-    share = np.mean(left**2) / (np.mean(left**2) + max(np.mean((weights * sizes) ** 2), (limit / CAP) ** 2 / 4))
+    share = np.mean(left**2) / (np.mean(left**2) + np.mean(np.minimum(sizes, limit) ** 2) + (ROUNDING * limit) ** 2)
     return BreakLeft(float(coefficients[0]), float(share), float(np.abs(left).max()))

@@ -1,0 +1,183 @@
+"""The trials, with the real X-13."""
+
+import functools
+import json
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from remedies import SEEN, adjusted, error, faults
+from remedies_data import simulate
+from support import AIRLINE, FIXTURES, cli, contents, summary
+
+import seasdiag
+from seasdiag import x13
+from seasdiag.checks.break_left import BREAK_LEFT
+from seasdiag.errors import X13Error
+from seasdiag.remedies import calendar, next_step, search, seasonal, trial, try_remedies
+from seasdiag.remedies.setup import Setup
+from seasdiag.series import Series
+from seasdiag.settings import Settings
+from seasdiag.stats.calendar_effects import WEEKDAYS, WORKING_DAY
+from seasdiag.x13.draft import Draft
+
+
+@functools.cache
+def planted(fault, method):
+    """The first simulated series that is queued for its fault, and its result."""
+    for seed in range(20):
+        case = simulate(np.random.default_rng(seed), fault, method)
+        result = seasdiag.diagnose(adjusted(case.spec.encode(), {}, case.values[:SEEN]), country=case.country)
+        if faults(result):
+            return case, replace(result, settings=replace(result.settings, remedies=True))
+    raise AssertionError("the fault is never queued")
+
+
+@pytest.fixture(scope="module")
+def weekdays():
+    """Queued for trading days, with remedies asked for and not yet tried."""
+    return planted("weekdays", "X-11")[1]
+
+
+@pytest.fixture
+def runs(monkeypatch):
+    """The number of times that X-13 has been started."""
+    made, run = [], x13.run
+    monkeypatch.setattr(x13, "run", lambda *given, **named: made.append(named) or run(*given, **named))
+    return made
+
+
+@pytest.mark.parametrize(
+    ("fault", "method", "line"),
+    [
+        ("weekdays", "SEATS", "nolpyear"),
+        ("Easter", "X-11", "easter["),
+        ("feast", "SEATS", "usertype=holiday"),
+        ("drift", "X-11", "seasonalma="),
+        ("drift", "SEATS", "# without"),
+        ("break", "X-11", "regression{"),
+        ("break", "SEATS", "regression{"),
+    ],
+)
+def test_a_planted_fault_is_cleared_afresh_and_later(fault, method, line):
+    case, result = planted(fault, method)
+    result = replace(result, remedy=(remedy := try_remedies(result)))
+    assert line in remedy.lines and remedy.own_spec == "run.spc"
+    afresh = seasdiag.diagnose(adjusted(remedy.spec, remedy.files), country=case.country)
+    assert not faults(afresh)
+    specs = (case.spec.encode(), {}), (remedy.spec, remedy.files)
+    before, after = (error(adjusted(*each, case.values), case.truth) for each in specs)
+    assert after < before
+    assert json.loads(json.dumps(result.to_dict()))["remedy_trials"]["chosen"] == remedy.trials.index(remedy.chosen)
+
+
+def test_a_break_that_the_adjustment_copes_with_is_a_note():
+    case, before = planted("break", "X-11")
+    raw = pd.Series(case.values[:SEEN], pd.period_range("2001-01", periods=SEEN, freq="M"))
+    after = seasdiag.diagnose(raw, adjusted=pd.Series(try_remedies(before).adjusted, raw.index))
+    assert "seasonal_break" in before.queue and before.findings[BREAK_LEFT].fraction > 0.2
+    assert after.advice.seasonal_break and after.findings[BREAK_LEFT].copes and "seasonal_break" not in after.queue
+
+
+def test_the_written_spec_runs_as_it_stands_and_the_offices_files_are_untouched(tmp_path):
+    case, office = planted("Easter", "X-11")[0], tmp_path / "office"
+    (office / "data").mkdir(parents=True)
+    np.savetxt(office / "data/my shop.txt", case.values[:SEEN])
+    text = "# Größe, agreed in 2009\n" + case.spec.replace("series.dat", "data/my shop.txt")
+    (office / "<b>shop & co.spc").write_text(text.replace("x11{}", "x11{sigmalim=(1.8 2.8) save=d11}"), "utf-8")
+    before = contents(office)
+    assert cli("run", office, "--remedies", "--jobs", 1, "-o", tmp_path / "out").exit_code == 0
+    (row,), folder = summary(tmp_path / "out"), tmp_path / "out/remedies"
+    assert contents(office) == before and "before Easter (tried)" in row["remedy"]
+    written = (folder / f"{row['file']}.spc").read_text("utf-8")
+    kept = [line for line in before["<b>shop & co.spc"].decode().splitlines() if "file=" not in line]
+    assert [line for line in written.splitlines() if line in kept] == kept
+    x13.run(folder, row["file"])
+    assert len(np.loadtxt(folder / f"{row['file']}.d11", skiprows=2)) == SEEN
+    page = (tmp_path / f"out/series/{row['file']}.html").read_text("utf-8")
+    assert all(words in page for words in ("<ins>", "With the remedy", "would be revised by", "search flatters"))
+    assert "<b>shop" not in page
+
+
+def test_a_published_table_starts_from_a_standard_spec_and_only_its_queue_is_tried(runs):
+    chosen = [each for each in seasdiag.read(FIXTURES / "series/prices.csv") if each.name[:3] in ("App", "Egg")]
+    settings = {"adjusted": FIXTURES / "prices-adjusted.csv", "detrend": "stl"}
+    apparel, eggs = seasdiag.diagnose_many(chosen, remedies=True, **settings)
+    assert eggs.remedy is None and len(runs) == len(apparel.remedy.trials)
+    assert "standard spec" in apparel.to_html() and apparel.remedy.lines == "regression{variables=(tdnolpyear)}"
+    assert not apparel.remedy.trials[0].clears
+    both = pd.DataFrame({"published": apparel.series.adjusted, "remedied": apparel.remedy.adjusted})
+    published, remedied = (both[name].pct_change(fill_method=None) for name in both)
+    assert apparel.remedy.revision.mean == pytest.approx(100 * (remedied - published).dropna()[-60:].abs().mean())
+
+
+def test_the_search_stops_at_ten_runs_and_refuses_a_rougher_series(weekdays, runs):
+    smooth = pd.Series(weekdays.series.adjusted).rolling(5, center=True, min_periods=1).mean().to_numpy()
+    result = replace(weekdays, series=replace(weekdays.series, adjusted=smooth))
+    result = replace(result, remedy=try_remedies(result))
+    assert len(runs) == search.MOST_RUNS == 10 and result.remedy.chosen is None and not result.remedy.spec
+    assert any(each.too_rough and not each.faults for each in result.remedy.trials)
+    assert result.row()["remedy"].startswith("no trial works") and "No change that was tried" in result.to_html()
+
+
+def test_a_failed_trial_costs_only_itself(weekdays, monkeypatch):
+    run, started = trial.run, []
+
+    def first_fails(draft, seconds, diagnostics):
+        if not started:
+            started.append(draft)
+            raise X13Error("X-13 did not finish within 60 seconds")
+        return run(draft, seconds, diagnostics)
+
+    monkeypatch.setattr(trial, "run", first_fails)
+    remedy = try_remedies(weekdays)
+    assert "did not finish" in remedy.trials[0].failure and "nolpyear" in remedy.lines
+
+
+@pytest.mark.parametrize("cause", ["X-13 is not installed", "did not finish within 1e-06 seconds"])
+def test_without_trials_the_words_are_still_given(weekdays, monkeypatch, cause):
+    monkeypatch.setattr(x13, "installed", lambda: "installed" not in cause)
+    result = replace(weekdays, settings=Settings(remedies=True, x13_seconds=1e-6))
+    result = replace(result, remedy=try_remedies(result))
+    step = next_step(result, result.queue_findings[-1])
+    assert "nolpyear" in step.x13 and cause in step.text and cause in result.to_html()
+
+
+LOG, MODEL = "transform{function=log}\n", "arima{model=(0 1 1)(0 1 1)}\n"
+
+
+@pytest.mark.parametrize(
+    "specs",
+    [
+        "x11{}",
+        "x11regression{variables=td1coef}",
+        LOG + MODEL + "regression{variables=(td1coef easter[8]) b=(0.001f 0.01f)} forecast{maxback=12} x11{}",
+        LOG + "arima{model=(0 1 1)} regression{variables=(const seasonal/1952.1/)} seats{}",
+    ],
+)
+def test_x13_takes_every_change_to_these_specs(specs):
+    values = np.tile(AIRLINE.to_numpy()[:48], 4) * np.exp(np.random.default_rng(0).normal(0.01, 0.01, 192).cumsum())
+    draft = Draft(f"series{{start=1949.1 period=12}}\n{specs}\n").with_file("series", "y", "\n".join(map(str, values)))
+    output, udg = trial.run(draft, 60)
+    series = Series("y", values, output.calendar, original=values)
+    setup, settings = Setup.of(series, draft.text).after(output, udg), Settings(country="US")
+    changes = [
+        *seasonal.for_drift(series.calendar, setup, [2]),
+        *seasonal.other_mode(series, setup),
+        *([] if "1952" in specs else seasonal.later_start(series, setup)),
+        next(calendar.for_effect(series, Settings(), setup, "trading days", WEEKDAYS[:6])),
+        next(calendar.for_effect(series, settings, setup, "trading days", (WORKING_DAY,))),
+        next(calendar.for_effect(series, settings, setup, "Easter", ("the day before Easter",))),
+    ]
+    for change in changes:
+        changed = trial.run(change.edit(draft), 60)[0].adjusted
+        assert not np.allclose(changed[-60:], output.adjusted[-60:], rtol=1e-9), change.step.short
+
+
+def test_a_spec_whose_data_are_gone_gives_way_to_the_standard_one(weekdays):
+    series = replace(weekdays.series, spec=replace(weekdays.series.spec, obstacle="series.dat is not there"))
+    remedy = try_remedies(replace(weekdays, series=series))
+    assert not remedy.own_spec and "series.dat is not there" in remedy.why_standard
+    unknown = try_remedies(replace(weekdays, series=replace(series, original=None)))
+    assert unknown.obstacle.endswith("the raw series is not in the input") and not unknown.trials
