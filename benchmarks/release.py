@@ -54,6 +54,8 @@ def pairs(options):
 class Direct:
     """A run of the four checks alone. A change of practice is noticed as the queue would notice it."""
 
+    paired = True
+
     def __init__(self, raw, adjusted, previous=None, only=None):
         calendar = Calendar(12, raw.index[0].year, raw.index[0].month)
         end = (calendar.ordinal + len(raw)) / 12
@@ -64,7 +66,7 @@ class Direct:
         for item, lag in zip(items, lags, strict=True):
             if only is None or item.name in only:
                 published = Series(item.name, adjusted[item.name].to_numpy(), calendar)
-                series = restrict(with_adjusted(item, published, "adjusted", end), None)
+                series = restrict(with_adjusted(item, published, "adjusted", end) if self.paired else item, None)
                 earlier = before.get(item.name)
                 found = release.examine(series, Settings(), earlier, lag).findings
                 changed = earlier and earlier.practice != series.practice
@@ -72,6 +74,10 @@ class Direct:
                 dates = tuple(map(series.calendar.label, range(len(series.values))))
                 values = Values(dates, series.values, series.adjusted)
                 self.earlier[item.name] = Earlier("", practice=series.practice, findings=found, values=values)
+
+
+class RawAlone(Direct):
+    paired = False
 
 
 class Whole:
@@ -173,13 +179,16 @@ def advice(options):
             for title, plant in plants.items():
                 bad = run(*planted(release_faults.Fault(title, plant, (), 0), raw, adjusted, raw.columns)[:2], previous)
                 corrected = run(raw, adjusted, bad) if previous else right
-                for good, wrong, mended in zip(right.rows, bad.rows, corrected.rows, strict=True):
-                    choices = {good["advice"], wrong["advice"]}
+                runs = (previous or right, right, bad, corrected)
+                for before, good, wrong, mended in zip(*(each.rows for each in runs), strict=True):
+                    moved = wrong["advice"] not in (before["advice"], good["advice"])
+                    queued = "unusual_latest" in (wrong["queue"] or "")
                     counts[f"{title}, {given}"].update(
                         series=1,
-                        advice_differs=len(choices) > 1,
-                        opposite=choices == {"adjust", "do not adjust"},
-                        queue_differs_once_corrected=good["queue"] != mended["queue"],
+                        queued=queued,
+                        advice_moved=moved,
+                        to_the_opposite=moved and "undecided" not in (good["advice"], wrong["advice"]),
+                        queue_differs_once_corrected=queued and good["queue"] != mended["queue"],
                     )
     for title, each in counts.items():
         print(f"{title}: {dict(each)}")
@@ -241,6 +250,7 @@ def main():
     parser.add_argument("--sources", nargs="+", default=SOURCES, help="the NAMEs in the folder")
     parser.add_argument("--last", default="2017-09", help="the last of the 24 months")
     parser.add_argument("--whole", dest="run", action="store_const", const=Whole, default=Direct)
+    parser.add_argument("--raw", dest="run", action="store_const", const=RawAlone, help="withhold the adjusted series")
     parser.add_argument("--every", type=int, default=1, help="take every Nth series of a source with over 40")
     parser.add_argument("--faults", default="KNOWN", help="a list in release_faults.py")
     parser.add_argument("--alone", action="store_true", help="plant the faults without a previous run")

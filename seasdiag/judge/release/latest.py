@@ -17,8 +17,6 @@ from seasdiag.stats.release.latest import LIMIT
 
 CODE = "unusual_latest"
 UNIT = "change of unit"
-STILL = 0.7
-"""A finding holds while its change misses the expected one by this share of the usual range."""
 
 
 def first_new(now: Measured, past: Past) -> int:
@@ -114,7 +112,7 @@ def _unshared(time: int, basis: Mapping[str, Any], now: Measured) -> bool:
 
 def _finding(time: int, bases: Mapping[str, Mapping[str, Any]], now: Measured) -> Finding | None:
     misses = {name: _miss(time, basis, now.levels.get(name), now) for name, basis in bases.items()}
-    holding = [name for name in (ADJUSTED, RAW) if name in bases and abs(misses[name]) > STILL * bases[name]["margin"]]
+    holding = [name for name in (ADJUSTED, RAW) if name in bases and abs(misses[name]) > bases[name]["margin"]]
     if not holding:
         return None
     name = holding[0]
