@@ -2,7 +2,7 @@
 
 python benchmarks/remedies.py planted [--count N] [--seed N]
 python benchmarks/remedies.py breaks [--count N] [--seed N]
-python benchmarks/remedies.py real RAW ADJUSTED
+python benchmarks/remedies.py real RAW ADJUSTED [REPORTS]
 """
 
 import argparse
@@ -107,9 +107,11 @@ def breaks(count, seed):
     print(table.assign(count=1).groupby("truly left").sum())
 
 
-def real(raw, published):
-    """Each remedy is run afresh, and its series is tested in the place of the published one."""
+def real(raw, published, reports=None):
+    """Each remedy's spec is run afresh, and that run is diagnosed as an office's own would be."""
     batch = seasdiag.diagnose_many(seasdiag.read(raw), adjusted=published, remedies=True)
+    if reports:
+        batch.write(reports, pages="queue")
     outcomes = Counter()
     for result in (each for each in batch if each.remedy):
         remedy, outcome = result.remedy, "none"

@@ -167,8 +167,8 @@ def _own(name: str, values: FloatArray, series: Series) -> Change:
     means = [values[season::period].mean() for season in range(period)]
     column = np.append(values, np.resize(np.roll(means, -len(values)), YEARS_AHEAD * period))[:, None]
     step = Step(
-        f"add the regressor {name}",
-        f"Add the office's regressor {name}, with its true values for the years that are forecast.",
+        f"add the regressor {' '.join(name.split())}",
+        f"Add the office's regressor {name}. For its future values, a trial takes its mean in each season.",
         _USER_LINES.format("holiday"),
         _USER_DEFINED,
     )

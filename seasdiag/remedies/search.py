@@ -33,7 +33,16 @@ _PRICE = 2.0
 
 
 def needs_trials(result: Result) -> bool:
-    """Whether remedies were asked for, and the series is queued for a fault in its adjustment."""
+    """Whether remedies were asked for, and the series is queued for a fault in its adjustment.
+
+    Parameters
+    ----------
+    result : Result
+
+    Returns
+    -------
+    bool
+    """
     adjusted = result.series is not None and result.series.adjusted is not None
     return result.settings.remedies and adjusted and any(code in result.queue for code in FAULTS)
 
@@ -51,6 +60,15 @@ def try_remedies(result: Result) -> Remedy | None:
     Remedy or None
         None unless the result :func:`needs_trials`. X-13 is run at most ten times. A trial that fails is recorded
         with its reason, and the search goes on.
+
+    Examples
+    --------
+    A raw series by itself has no adjustment to mend.
+
+    >>> import seasdiag
+    >>> noise = np.random.default_rng(0).standard_normal(60)
+    >>> try_remedies(seasdiag.diagnose(noise, period=4, detrend="stl", remedies=True)) is None
+    True
     """
     series, answer = result.series, result.findings[ADEQUACY]
     if not needs_trials(result) or series is None:

@@ -152,6 +152,13 @@ def next_step(result: Result, finding: Finding) -> Step:
     Step
         For a fault in the adjustment it is the change that the trials chose or, if there were none, the first that
         they would try. After trials, all such faults of a series have the same step.
+
+    Examples
+    --------
+    >>> import seasdiag
+    >>> result = seasdiag.diagnose([1.0, 2.0, 3.0], period=4)
+    >>> next_step(result, result.queue_findings[0]).short
+    'decide without a test'
     """
     series = result.series
     if finding.code in FAULTS:
@@ -172,7 +179,17 @@ def next_step(result: Result, finding: Finding) -> Step:
 
 
 def remedy_column(result: Result) -> str | None:
-    """The next steps for a series' open findings, in a few words each. None if it is not queued."""
+    """The next steps for a series' open findings, in a few words each.
+
+    Parameters
+    ----------
+    result : Result
+
+    Returns
+    -------
+    str or None
+        The steps with semicolons between them, or None if the series is not queued.
+    """
     steps = (next_step(result, each).short for each in result.queue_findings if each.is_open)
     return "; ".join(dict.fromkeys(steps)) or None
 
@@ -248,7 +265,8 @@ def _at_fault(result: Result, series: Series, code: str) -> list[str]:
     if code == "seasonal_break" and history:
         names = [f"the break in {history.change_date}"]
     elif code == "residual_calendar" and answer and (effect := answer.calendar):
-        names = [f"{name}s" for name in effect.at_fault] if effect.name == TRADING_DAYS else [effect.name]
+        days = [f"{part.name}s" for part in effect.parts if part.name in effect.at_fault]
+        names = days if effect.name == TRADING_DAYS else [effect.name]
     elif code == "residual_seasonality" and answer:
         names = [named(series.calendar, [each]) for each in candidates.seasons_at_fault(answer, series.calendar.period)]
     return names if len(names) <= _MOST_NAMED else [*names[: _MOST_NAMED - 1], "others"]

@@ -114,7 +114,8 @@ def with_user_regressors(draft: Draft, name: str, kind: str, columns: FloatArray
     ----------
     draft : Draft
     name : str
-        What the regressors stand for. Only its plain letters and digits reach the spec.
+        What the regressors stand for. Only its plain letters and digits reach the spec. Calendar regressors take the
+        place of any that the spec has under that name.
     kind : str
         X-13's ``usertype``.
     columns : ndarray
@@ -127,26 +128,26 @@ def with_user_regressors(draft: Draft, name: str, kind: str, columns: FloatArray
     Draft
     """
     spec, period, first, count = draft.spec, calendar.period, calendar.ordinal, columns.shape[1]
-    own = spec.words("regression", "user")
     stem = re.sub(r"[^a-z0-9]|^[^a-z]*", "", name.lower())[:12] or kind
-    labels = [stem] * (count == 1) + [f"{stem}{number}" for number in range(1, count + len(own) + 1)]
-    kinds = spec.words("regression", "usertype") or ["user"]
+    own, given = draft.places("regression", "user"), draft.places("regression", "b")
+    kinds = (spec.words("regression", "usertype") or ["user"]) * len(own)
+    kept = [at for at, each in enumerate(own) if kind == "seasonal" or not re.fullmatch(rf"{stem}\d*", each.lower())]
     if (backcasts := spec.word("forecast", "maxback")).isdecimal():
         columns, first = np.pad(columns, ((int(backcasts), 0), (0, 0))), first - int(backcasts)
-    if own:
+    if kept:
         values, start = _user_values(draft, len(own), period)
         low, high = max(first, start), min(first + len(columns), start + len(values))
-        columns, first = np.hstack([values[low - start : high - start], columns[low - first : high - first]]), low
-    if given := draft.places("regression", "b"):
-        draft = draft.set("regression", "b", given + [""] * count)
-    content = "".join(f"{' '.join(f'{value + 0:.12g}' for value in row)}\n" for row in columns.tolist())
-    kinds = (kinds * len(own))[: len(own)] + [kind] * count
-    new = [label for label in labels if label not in own][:count]
-    draft = draft.set("regression", "user", draft.places("regression", "user") + new)
-    draft = draft.set("regression", "usertype", kinds if len(set(kinds)) > 1 else kind)
-    draft = (
-        draft.drop("regression", "data").drop("regression", "format").set("regression", "start", date(first, period))
-    )
+        columns, first = np.hstack([values[low - start : high - start, kept], columns[low - first : high - first]]), low
+    if given:
+        others = len(given) - len(own)
+        draft = draft.set("regression", "b", given[:others] + [given[others + at] for at in kept] + [""] * count)
+    names, kinds = [own[at] for at in kept], [kinds[at] for at in kept] + [kind] * count
+    labels = [stem] * (count == 1) + [f"{stem}{number}" for number in range(1, count + len(own) + 1)]
+    names += [label for label in labels if label not in map(str.lower, names)][:count]
+    draft = draft.set("regression", "user", names).set("regression", "usertype", kinds if len(set(kinds)) > 1 else kind)
+    draft = draft.drop("regression", "data").drop("regression", "format")
+    draft = draft.set("regression", "start", date(first, period))
+    content = "".join(" ".join(f"{value + 0:.12g}" for value in row) + "\n" for row in columns.tolist())
     return draft.with_file("regression", "regressors", content)
 
 

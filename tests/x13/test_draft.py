@@ -56,6 +56,7 @@ def test_new_regressors_join_the_specs_own(form):
     draft = Draft(f"{HEAD}regression{{user=strike {source}{start}}}\nx11{{}}", DATA | {"u": content}).self_contained()
     series = np.exp(np.log(AIRLINE.to_numpy()) + own[12:156, 0] - 2 * new[:144, 11])
     draft = draft.with_file("series", "y", "\n".join(map(str, series)))
+    draft = with_user_regressors(draft, "Feast", "holiday", new[:, :2], Calendar(12, 1949))  # these give way
     udg = estimates(with_user_regressors(draft, '9 "feast"}', "holiday", new, Calendar(12, 1949)))
     found = {key.partition("$")[2]: udg.number(key) for key in udg if key.startswith("User-defined")}
     assert (found["strike"], found["feast12"]) == pytest.approx((1, -2), abs=0.01)
