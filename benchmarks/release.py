@@ -147,8 +147,8 @@ def faults(options):
     print("| Fault | Counted | Queued | Rightly named | With another check's entry |")
     for fault in kinds:
         if each := scores[fault]:
-            shares = each["queued"] / each["planted"], each["named"] / max(each["queued"], 1)
-            print(f"| {fault.title} | {each['planted']} | {shares[0]:.0%} | {shares[1]:.0%} | {each['others']} |")
+            shares = 100 * each["queued"] // each["planted"], 100 * each["named"] // max(each["queued"], 1)
+            print(f"| {fault.title} | {each['planted']} | {shares[0]}% | {shares[1]}% | {each['others']} |")
 
 
 def planted(fault, raw, adjusted, names):
