@@ -70,6 +70,8 @@ class Previous:
 def _differences(before: Mapping[str, Any], now: Mapping[str, Any], defaults: Mapping[str, Any]) -> list[str]:
     def shown(settings: Mapping[str, Any], key: str) -> str:
         value = plain(settings.get(key, defaults[key]))
+        if key == "adjusted" and value:  # a monthly job has a new file each month
+            return "given"
         return (
             "not set" if value in (None, []) else ",".join(map(str, value)) if isinstance(value, list) else str(value)
         )

@@ -37,13 +37,15 @@ class Cause:
 
 
 def shared_causes(lines: Sequence[Line]) -> list[Cause]:
+    """Those with the latest dates come first."""
     groups: dict[object, list[tuple[int, Why]]] = {}
     for index, line in enumerate(lines):
         for why in line.queue:
             if why.code in (*RELEASE, "practice_changed"):
                 groups.setdefault((why.code, why.finding.what, why.finding.where), []).append((index, why))
     needed = min(max(_LEAST_SERIES, _LEAST_SHARE * len(lines)), _ALWAYS)
-    large = sorted((members for members in groups.values() if len(members) >= needed), key=len, reverse=True)
+    large = [members for members in groups.values() if len(members) >= needed]
+    large.sort(key=lambda members: (members[0][1].finding.where, len(members)), reverse=True)
     return [Cause(sorted(members, key=lambda each: -abs(each[1].finding.size or 0))) for members in large]
 
 
