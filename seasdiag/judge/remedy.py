@@ -6,9 +6,6 @@ from dataclasses import dataclass, field
 
 from seasdiag.series import FloatArray
 
-ROUGHEST = 1.1
-"""Taking out a fault makes the changes smaller. A series with larger ones may pass only since noise hides it."""
-
 
 @dataclass(frozen=True)
 class Step:
@@ -45,7 +42,8 @@ class Trial:
 
     @property
     def too_rough(self) -> bool:
-        return self.roughness > ROUGHEST
+        """Taking out a fault makes the changes smaller. Larger ones may pass only because their noise hides it."""
+        return self.roughness > 1
 
     @property
     def clears(self) -> bool:
@@ -90,7 +88,7 @@ class Remedy:
     difference: tuple[str, ...] = ()
     """The lines of a unified difference from the starting spec to the chosen one."""
     lines: str = ""
-    """The arguments that were changed, as lines of a spec."""
+    """The arguments that were changed, as lines of a spec. Those of a standard spec that needed no change."""
     spec: bytes = b""
     """The chosen spec, as it is to be written."""
     files: dict[str, bytes] = field(default_factory=dict)

@@ -101,7 +101,7 @@ def try_remedies(result: Result) -> Remedy | None:
         trials=trials,
         chosen=best.record,
         difference=tuple(difflib.unified_diff(before, after, n=2 if name else len(after), lineterm=""))[2:],
-        lines=best.draft.changes_from(draft),
+        lines=best.draft.changes_from(draft) if name or best.changes else draft.drop("series").changes_from(Draft("")),
         spec=encoded(_heading(name, best.record) + best.draft.text),
         files=best.draft.used_files(),
         adjusted=best.tested.adjusted,

@@ -248,13 +248,20 @@ def _chosen(remedy: Remedy, chosen: Trial) -> Step:
         text = f"Run {remedy.own_spec} again and publish its result. As the spec stands now, it leaves no fault."
         return Step("run the spec again (tried)", text)
     if not steps:
-        text = "A standard spec leaves no fault in this series. Use it, or find out where the office's method differs."
-        return Step("use the standard spec (tried)", text)
+        text = (
+            "A standard spec, with its factors and calendar effects estimated afresh, leaves no fault in this series. "
+            "Use it, or find out where the office's method differs from it."
+        )
+        return Step(
+            "use the standard spec (tried)", text, remedy.lines, "The predefined specification RSA2c is near it"
+        )
+    # The other arguments of a standard spec are not the office's, so only the additions are given.
+    general = "\n".join(step.x13 for step in steps)
     origin = remedy.own_spec or "a standard spec"
     return Step(
         f"{', and '.join(step.short for step in steps)} (tried)",
         f"{' '.join(step.text for step in steps)} Tried with X-13 on {origin}, this clears the fault.",
-        remedy.lines,
+        remedy.lines if remedy.own_spec or "..." in general else general,
         "; ".join(step.jdemetra for step in steps),
     )
 

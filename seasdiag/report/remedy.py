@@ -95,7 +95,7 @@ def _outcome(trial: Trial, alpha: float) -> str:
     if trial.lacks:
         return f"Refused, since it has no regressor for {trial.lacks}"
     if trial.too_rough:
-        return f"Refused, since its changes are {trial.roughness - 1:.0%} larger than the published ones"
+        return f"Refused, since its changes are {trial.roughness - 1:.1%} larger than the published ones"
     return "Leaves too little to matter" if _is_faint(trial, alpha) else "Leaves no fault"
 
 
@@ -145,8 +145,11 @@ def charts(result: Result, remedy: Remedy) -> list[Chart]:
 
     moves = lines(changes(series.adjusted, in_percent), changes(remedy.adjusted, in_percent))
     units = "Units of the series"
+    gap = float(np.nanmedian(remedy.adjusted[times] - series.adjusted[times]))
+    apart = abs(gap) > 3 * np.nanmedian(np.abs(remedy.adjusted[times] - series.adjusted[times] - gap))
+    caption = "The remedy keeps the level of the raw series, which the published series does not." * bool(apart)
     return [
-        Chart("Adjusted series", "", lines(series.adjusted, remedy.adjusted), span, ticks, y_label=units),
+        Chart("Adjusted series", caption, lines(series.adjusted, remedy.adjusted), span, ticks, y_label=units),
         Chart("Its changes", "", [level(span, 0), *moves], span, ticks, y_label="Percent" if in_percent else units),
     ]
 
