@@ -164,9 +164,12 @@ class _Drawing:
         bands, stop = [], self.length - 1
         for each in self.findings:
             if each.code == behind.CODE and each.size:
-                first = self.length - (each.size if each.what == behind.BEHIND_RAW else 0)
-                bands.append(Band(first - 0.5, first + each.size - 0.5, "Missing"))
-                stop = max(stop, int(first + each.size) - 1)
+                if each.what == behind.BEHIND_RAW:
+                    first = np.flatnonzero(np.isfinite(self.levels.get(ADJUSTED, times)))[-1]
+                    bands += [Band(first + 0.5, self.length - 0.5, "Missing")] * both
+                else:
+                    stop = self.length - 1 + int(each.size)
+                    bands.append(Band(self.length - 0.5, stop + 0.5, "Missing"))
             elif each.code == mismatch.CODE and (time := self.places.get(each.basis["onset"])) is not None:
                 last = self.places.get(each.basis.get("end", ""), self.length - 1)
                 bands += [Band(time - 0.5, last + 0.5, "In question")] * (each.what not in _UNDATED)

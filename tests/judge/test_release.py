@@ -98,6 +98,14 @@ def test_every_value_since_the_previous_run_is_judged_and_only_three_without_one
     assert Run(raw, None, Run(raw[:-8])).identities == [("unusual_latest", "change of unit", ("2018-12",))]
 
 
+def test_a_typo_in_the_adjusted_value_alone_is_a_mismatch_that_names_the_unit():
+    raw, adjusted = pair()
+    adjusted[-1] /= 100
+    [finding] = Run(raw, adjusted, Run(*pair(113))).findings
+    assert (finding.code, finding.what) == ("adjustment_mismatch", "factors out of line")
+    assert "about 100 times too small" in finding.text
+
+
 def test_withdrawing_a_bad_value_is_a_correction():
     raw, _ = pair()
     raw[-1] = 0
@@ -202,8 +210,14 @@ def test_a_habit_of_coming_later_is_queued_once_and_a_new_delay_until_it_is_made
 
 def test_a_series_that_ended_long_ago_is_a_note_and_a_chosen_span_is_no_fault():
     run = Run(pair(90)[0], front=114)
-    assert (run.kinds, run.release.notes) == ([], ("it ended in 2017-06",))
+    assert (run.kinds, run.release.notes) == ([], ("it ends in 2017-06, and the batch in 2019-06",))
     assert Run(*pair(), Run(*pair()), span=":2018").kinds == []
+
+
+def test_an_adjusted_series_that_always_comes_first_is_one_finding():
+    first = Run(pair(113)[0], pair(114)[1])
+    assert first.kinds == ["not_updated: behind the adjusted series"]
+    assert Run(pair(114)[0], pair(115)[1], first).identities == first.identities
 
 
 def test_an_old_file_is_noticed_though_the_whole_batch_is_old():

@@ -63,16 +63,13 @@ def lags(items: Sequence[Series | Unreadable], ends_before: Mapping[str, str]) -
     """
     groups: dict[int, dict[int, tuple[int, int | None, str]]] = defaultdict(dict)
     for index, item in enumerate(items):
-        if (
-            isinstance(item, Series)
-            and item.calendar.first_year > 1
-            and len(seen := np.flatnonzero(~np.isnan(item.values)))
-        ):
-            calendar, last = item.calendar, int(seen[-1])
-            if _is_dated(calendar):
-                end = calendar.ordinal + last
-                before = _steps(calendar, last, ends_before.get(item.name) or "")
-                groups[calendar.period][index] = end, None if before is None else end + before, calendar.label(last)
+        if not isinstance(item, Series) or not len(seen := np.flatnonzero(~np.isnan(item.values))):
+            continue
+        calendar, last = item.calendar, int(seen[-1])
+        if calendar.first_year > 1 and (calendar.labels is None or calendar.is_weekly):
+            end = calendar.ordinal + last
+            before = _steps(calendar, last, ends_before.get(item.name) or "")
+            groups[calendar.period][index] = end, None if before is None else end + before, calendar.label(last)
     found: list[Lag | None] = [None] * len(items)
     for period, group in groups.items():
         if len(group) > 1:
@@ -105,61 +102,76 @@ def findings(now: Measured, past: Past, lag: Lag | None, withdrawn: bool) -> tup
     findings : list of Finding
     notes : list of str
     """
-    calendar, last, end = now.calendar, len(now.dates) - 1, now.dates[-1]
-    period, earlier = calendar.period, {each.what: each for each in past.of_code(CODE)}
-    candidates: list[Finding | None] = []
-    notes = []
+    earlier = {each.what: each for each in past.of_code(CODE)}
+    beyond = _steps(now.calendar, len(now.dates) - 1, now.series.adjusted_end) if RAW in now.levels else None
+    in_batch = _behind_batch(now, earlier.get(BEHIND_BATCH), lag)
+    holding = [
+        in_batch,
+        _behind_adjusted(now, earlier.get(BEHIND_ADJUSTED), beyond),
+        _shortened(now, earlier.get(SHORTENED), () if withdrawn else past.later),
+    ]
+    of_raw = [each for each in holding if each]
+    found = [each for each in of_raw if each.what in earlier] or of_raw[:1]
+    found += filter(None, [_behind_raw(now, earlier.get(BEHIND_RAW), past, beyond)])
+    if lag and lag.periods and not in_batch:
+        return found, [f"it ends in {now.dates[-1]}, and the batch in {lag.front}"]
+    return found, []
 
-    def behind(what: str, stops: str, count: int, before: int | None, text: str, plain: bool = True) -> Finding | None:
-        """A lag counts when it grows, and until it is back where it was. A lag that is a habit does not."""
-        if count < 1:
-            return None
-        if (old := earlier.get(what)) and (old.where == (stops,) or count > old.basis.get("usual", count)):
-            return Finding(CODE, what, old.where, float(count), text, old.basis)
-        if before is None:
-            return Finding(CODE, what, (stops,), float(count), text) if plain else None
-        return Finding(CODE, what, (stops,), float(count), text, {"usual": before}) if count > before else None
 
-    if lag and lag.periods:
-        text = f"The series ends in {end}, and the rest of the batch has reached {lag.front}."
-        times = np.flatnonzero(np.isfinite(now.series.values))[-period:]
-        due = len(times) < 2 or lag.periods >= np.median(np.diff(times))
-        ended = min(lag.periods, lag.periods if lag.before is None else lag.before) > period
-        plain = lag.ahead >= ALONE or lag.periods >= max(period / 4, 2)
-        if BEHIND_BATCH in earlier or (due and not ended):
-            candidates.append(behind(BEHIND_BATCH, end, lag.periods, lag.before, text, plain))
-        if not any(candidates):
-            notes.append(f"it ended in {end}" if ended else f"it ends in {end}, and the batch in {lag.front}")
-    other = _steps(calendar, last, now.series.adjusted_end) if RAW in now.levels else None
-    if other and other > 0:
-        text = f"The raw series ends in {end}, {words.periods(other, period)} before the adjusted one."
-        candidates.append(behind(BEHIND_ADJUSTED, end, other, None, text))
-    reached = max(
-        [*past.later[-1:] * (not withdrawn), earlier[SHORTENED].basis["reached"] if SHORTENED in earlier else ""]
-    )
-    if reached > end:
-        text = f"The series ends in {end}, although an earlier run had values up to {reached}."
-        where = earlier[SHORTENED].where if SHORTENED in earlier else (end,)
-        candidates.append(
-            Finding(CODE, SHORTENED, where, float(_steps(calendar, last, reached) or 1), text, {"reached": reached})
-        )
-    holding = [each for each in candidates if each]
-    found = [each for each in holding if each.what in earlier] or holding[:1]
+def _lagging(
+    what: str, end: str, count: int, before: int | None, text: str, old: Finding | None, period: int
+) -> Finding | None:
+    """A lag counts from when it grows until it is back where it was, so one that is a habit does not.
 
-    if len(now.levels) == 2:
-        stops = int(np.flatnonzero(np.isfinite(now.levels[ADJUSTED]))[-1])
-        text = (
-            f"The adjusted series ends in {now.dates[stops]}, {words.periods(last - stops, period)} before the raw one."
-        )
-        before = _ends_apart(past.levels) if len(past.levels) == 2 else None
-        found += filter(None, [behind(BEHIND_RAW, now.dates[stops], last - stops, before, text)])
-    elif BEHIND_RAW in earlier and (not now.series.adjusted_end or (other or 0) < 0):
-        found.append(replace(earlier[BEHIND_RAW], carried=True))
-    if BEHIND_ADJUSTED in earlier and other is None:
-        found.append(replace(earlier[BEHIND_ADJUSTED], carried=True))
-    if BEHIND_BATCH in earlier and earlier[BEHIND_BATCH].where == (end,) and not (lag and lag.periods):
-        found.append(replace(earlier[BEHIND_BATCH], carried=True))  # the series that were ahead are not in this run
-    return found, notes
+    Its size stops at a year, so that an acceptance then lasts.
+    """
+    size = float(min(count, period))
+    if old and count > 0 and (old.where == (end,) or count > old.basis.get("usual", count)):
+        return Finding(CODE, what, old.where, size, text, old.basis)
+    if count > (before or 0):
+        return Finding(CODE, what, (end,), size, text, {} if before is None else {"usual": before})
+    return None
+
+
+def _behind_batch(now: Measured, old: Finding | None, lag: Lag | None) -> Finding | None:
+    end, period = now.dates[-1], now.calendar.period
+    if not (lag and lag.periods):  # the series that were ahead may just be absent from this run
+        return replace(old, carried=True) if old and old.where == (end,) else None
+    times = np.flatnonzero(np.isfinite(now.series.values))[-period:]
+    is_due = len(times) < 2 or lag.periods >= np.median(np.diff(times))
+    ended_long_ago = min(lag.periods, lag.periods if lag.before is None else lag.before) > period
+    is_clear = lag.before is not None or lag.ahead >= ALONE or lag.periods >= max(period / 4, 2)
+    if not old and (ended_long_ago or not is_due or not is_clear):
+        return None
+    text = f"The series ends in {end}, and the rest of the batch has reached {lag.front}."
+    return _lagging(BEHIND_BATCH, end, lag.periods, lag.before, text, old, period)
+
+
+def _behind_adjusted(now: Measured, old: Finding | None, beyond: int | None) -> Finding | None:
+    if beyond is None:
+        return replace(old, carried=True) if old else None
+    end, period = now.dates[-1], now.calendar.period
+    text = f"The raw series ends in {end}, {words.periods(beyond, period)} before the adjusted one."
+    return _lagging(BEHIND_ADJUSTED, end, beyond, 0, text, old, period)
+
+
+def _behind_raw(now: Measured, old: Finding | None, past: Past, beyond: int | None) -> Finding | None:
+    if len(now.levels) < 2:  # an adjusted series that ended over a year ago is no longer kept
+        return replace(old, carried=True) if old and (beyond is None or beyond < 0) else None
+    count, period = _ends_apart(now.levels), now.calendar.period
+    end = now.dates[-1 - count]
+    text = f"The adjusted series ends in {end}, {words.periods(count, period)} before the raw one."
+    before = _ends_apart(past.levels) if len(past.levels) == 2 else None
+    return _lagging(BEHIND_RAW, end, count, before, text, old, period)
+
+
+def _shortened(now: Measured, old: Finding | None, lost: Sequence[str]) -> Finding | None:
+    end, reached = now.dates[-1], max([*lost[-1:], old.basis["reached"] if old else ""])
+    if reached <= end:
+        return None
+    text = f"The series ends in {end}, although an earlier run had values up to {reached}."
+    size = float(_steps(now.calendar, len(now.dates) - 1, reached) or 1)
+    return Finding(CODE, SHORTENED, old.where if old else (end,), size, text, {"reached": reached})
 
 
 def _ends_apart(levels: Mapping[str, np.ndarray]) -> int:
@@ -167,18 +179,13 @@ def _ends_apart(levels: Mapping[str, np.ndarray]) -> int:
     return max(raw - adjusted, 0)
 
 
-def _is_dated(calendar: Calendar) -> bool:
-    """Whether its ordinals can be compared with another series'."""
-    return calendar.labels is None or calendar.period == 52
-
-
 def _steps(calendar: Calendar, last: int, date: str) -> int | None:
     """The number of periods from the point ``last`` to a date, which may lie beyond it."""
     if not date or date == calendar.label(last):
         return 0 if date else None
     if calendar.labels is not None:
-        days = (np.array([calendar.label(max(last - 1, 0)), calendar.label(last), date], "datetime64[D]")).astype(int)
-        return round(float(days[2] - days[1]) / max(days[1] - days[0], 1))
+        times = np.array([*calendar.labels[max(last - 3, 0) : last + 1], date], "datetime64[s]").astype(float)
+        return round((times[-1] - times[-2]) / np.diff(times[:-1]).min(initial=np.inf))
     year, _, season = date.partition("-")
     if not (year.isdecimal() and season.lstrip("QSP").isdecimal()):
         return None

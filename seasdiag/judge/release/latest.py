@@ -130,8 +130,7 @@ def _finding(time: int, bases: Mapping[str, Mapping[str, Any]], now: Measured) -
     power = _power_of_ten(actual, low, expected, high)
     power *= abs(power) > 1 or not basis["follows_shock"]  # a collapse that goes on can pass through a tenth
     if power:
-        times = f"{10 ** abs(power):,} times too {'large' if power > 0 else 'small'}"
-        text += f" It is about {times}, which looks like a change of unit or a misplaced decimal point."
+        text += f" {words.wrong_unit(power)}"
     if len(holding) > 1:
         text += " The raw value is unusual too."
     elif holding == [RAW] and _unshared(time, basis, now):

@@ -171,6 +171,9 @@ def _moved(what: str, text: str, onset: str, worst: int, now: Measured, pair: Pa
         f" In {date} the adjusted series changes by {words.change(published, raw.in_logs)}, where the raw series "
         f"less its usual pattern changes by {words.change(own, raw.in_logs)}."
     )
+    power = round((published - own) / math.log(10)) if raw.in_logs and what == UNEXPLAINED else 0
+    if power and abs(published - own - power * math.log(10)) < 0.1:
+        text += f" {words.wrong_unit(power)}"
     return _finding(what, size, text, onset, worst=date)
 
 

@@ -31,6 +31,12 @@ def change(step: float, in_logs: bool) -> str:
     return f"{percent:+,.{0 if abs(percent) >= 10 and not -100 < percent < -99 else 1 + (abs(percent) < 0.5)}f}%"
 
 
+def wrong_unit(power: int) -> str:
+    """The sentence for a value that is off by this power of ten."""
+    times = f"{10 ** abs(power):,} times too {'large' if power > 0 else 'small'}"
+    return f"The value is about {times}, which looks like a change of unit or a misplaced decimal point."
+
+
 def periods(count: int, period: int) -> str:
     """A length of time.
 
