@@ -56,11 +56,13 @@ def holiday_list(given: object, options: ReadOptions, warnings: list[str]) -> Se
     for row, stamp in enumerate(stamps):
         if not (stamp and stamp.day) and (row > found.rows[0] or any(map(str.isdecimal, found.label(row)[:1]))):
             raise InputError(f"{grid.place(row, found.columns[0])}: {found.label(row)!r} is not a day")
-    if grid.cells.shape[1] > 1:
-        warnings.append("the holidays make one regressor whatever their names: for one each, give a table of days")
     holidays = _as_days(as_array([stamp for stamp in stamps if stamp]), options.date_order)
     years = holidays.astype("datetime64[Y]")
     days = np.arange(years.min(), years.max() + 1, dtype="datetime64[D]")
+    if len(set(holidays)) > max(np.ptp(holidays).astype(int) / 2, 31):
+        raise InputError("it holds most days and no numbers, so it is neither a table of days nor a list of holidays")
+    if grid.cells.shape[1] > 1:
+        warnings.append("the holidays make one regressor whatever their names: for one each, give a table of days")
     values = np.where(np.isin(days.astype("datetime64[Y]"), years), np.isin(days, holidays), np.nan)
     name = given.stem if isinstance(given, Path) else "holidays"
     return Series(name, values, Calendar(WEEK, labels=tuple(days.astype(str).tolist())), tested_table=_LISTED)

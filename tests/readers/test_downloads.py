@@ -104,6 +104,11 @@ def test_east_asian_dates(label, date):
     assert dates.parse(label)[:3] == date
 
 
+def test_a_row_of_dashes_is_no_name_and_a_code_may_have_been_saved_as_a_number(read):
+    assert counts(read("dates.csv", ("우산\n", "우산\n-,-\n"))) == {"우산": 48}
+    assert counts(read("time-code.csv", ('"2018000404"', '"2,018,000,404"'))) == MEASURES
+
+
 def test_several_measures_in_the_headings_are_refused(read):
     with pytest.raises(InputError, match=r"'Nights' and 'Arrivals'.*one measure at a time"):
         read("measure-and-date.csv", ("Nights 202", "Arrivals 202"))

@@ -40,6 +40,11 @@ def test_days_are_summed_to_quarters_and_weeks():
     assert weekly.regressors[0][1].tolist() == sums
 
 
+def test_a_table_of_days_that_has_lost_its_values_is_no_list_of_holidays():
+    with pytest.raises(InputError, match="most days and no numbers"):
+        attached(OUTPUT, DAILY.index)
+
+
 def test_a_month_that_lacks_a_day_is_not_summed():
     assert "no value for 2016-03:" in attached(OUTPUT, DAILY.drop(pd.Timestamp("2016-03-09"))).message
     assert "no value for 2020-12:" in attached(OUTPUT, DAILY[:-1]).message

@@ -169,6 +169,14 @@ def test_the_exported_workbook_in_each_of_its_layouts(tmp_path, layout, across):
         assert found == [("Candles", 60, 109.2, 100.15), ("Soap", 60, 196.1, 182.1)]
 
 
+def test_a_sheet_of_the_exported_workbook_that_is_not_read_is_a_problem(tmp_path):
+    book = openpyxl.load_workbook(CASES / "demetra.xlsx")
+    book["Series0"].delete_cols(1)
+    book.save(tmp_path / "demetra.xlsx")
+    reading = Reading().add(tmp_path)
+    assert [each.name for each in reading.series] == ["Soap"] and "'Series0'" in reading.problems[0]
+
+
 @pytest.mark.parametrize("variable", ["seasonal/2015.1/", "seasonal//2015.1/", "sincos[1,2]/2015.1/"])
 def test_seasonal_regressors_with_a_change_of_regime_are_put_back(changed, variable):
     assert verdict(changed("x13-regime-seasonal", "s.spc", ("seasonal/2015.1/", variable))) == "seasonal"

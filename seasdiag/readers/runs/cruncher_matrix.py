@@ -25,12 +25,15 @@ _TESTS = {
     "td-i-last": "F for trading days left in the irregular",
 }
 _ONE_CELL = ("log", *_QUALITY)
+_PLAIN_DIGITS = str.maketrans("０１２３４５６７８９", "0123456789")
 _USED = {"summary", *_ONE_CELL, *_TESTS}
 
 
 def read_matrix(content: str) -> list[tuple[str, Details]]:
     """Each series' name and details. Raises InputError if the cells may not stand under their own headings."""
     header, rows = _header_and_rows(content)
+    if _item(header[0]) in _USED:
+        raise InputError("its first column does not hold the names of the series")
     starts = [column for column in range(1, len(header)) if header[column]]
     spans = {}
     for start, stop in zip(starts, [*starts[1:], len(header)], strict=True):
@@ -75,7 +78,7 @@ def _is_arima_order(heading: str, cells: list[str]) -> bool:
 
 def _header_and_rows(content: str) -> tuple[list[str], list[list[str]]]:
     """The header alone tells the separator, since a cell may hold a whole table with tabs and line breaks."""
-    lines = list(io.StringIO(content, newline=None))
+    lines = list(io.StringIO(content.translate(_PLAIN_DIGITS), newline=None))
     for at, line in enumerate(lines[:20]):
         separator = max(";,\t|", key=line.count)
         if _USED & {_item(tidy(cell).strip("\"' ")) for cell in line.split(separator)[1:]}:

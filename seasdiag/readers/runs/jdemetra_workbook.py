@@ -22,7 +22,7 @@ _BY_SERIES = re.compile(r"Series\d*")
 def read_workbook(path: Path, grids: list[Grid], options: ReadOptions) -> TableFile | None:
     """One row for each series, as from the cruncher's folder. It is None for any other workbook."""
     items: dict[str, list[Series | Unreadable]] = defaultdict(list)
-    others, warnings = [], list[str]()
+    others, warnings = list[str](), list[str]()
     for grid in grids:
         columns = _columns(grid, options, warnings) if _BY_SERIES.fullmatch(grid.sheet) or _item(grid.sheet) else []
         others += [grid.sheet] * (not columns and bool(grid.cells.size))
@@ -30,11 +30,11 @@ def read_workbook(path: Path, grids: list[Grid], options: ReadOptions) -> TableF
             items[item].append(replace(series, source=str(path)))
     if not (output := cruncher.Output.of_tables(path, items, options)):
         return None
-    warnings += [
-        f"sheet {sheet!r} is not JDemetra+'s and was passed over: to read it, give --sheet" for sheet in others
-    ]
     result = output.read()
     result.warnings += [f"{path}: {warning}" for warning in warnings]
+    for sheet in others:
+        said = result.problems if _BY_SERIES.fullmatch(sheet) or _item(sheet) else result.warnings
+        said.append(f"{path}: sheet {sheet!r} is not as JDemetra+ writes it, and is not read: name it with --sheet")
     return result
 
 
@@ -47,12 +47,15 @@ def _columns(grid: Grid, options: ReadOptions, warnings: list[str]) -> list[tupl
     """Each column's item and series. Above the dates stand two rows: the series and its items, or the reverse."""
     try:
         found = date_search.find(grid, options)
-        if len(found.above) != 2 or found.above[:, found.columns].any():
+        heads = [
+            row for row in found.above if row[found.columns[0]] == "" and re.search(r"\w", "".join(map(text, row)))
+        ]
+        if len(heads) != 2:
             return []
         table = Table(found, [], options, own := list[str]())
         mark, outer, columns = table.decimal_mark(table.columns), "", []
         for column in table.columns:
-            outer, inner = text(found.above[0, column]) or outer, text(found.above[1, column])
+            outer, inner = text(heads[0][column]) or outer, text(heads[1][column])
             name, item = (outer, inner) if _BY_SERIES.fullmatch(grid.sheet) else (inner, outer)
             series = table.series(cruncher.unfrozen(name), table.rows, column, mark)
             columns.append((cruncher.plain_item(item.replace(".", "_")), series))

@@ -11,7 +11,7 @@ from seasdiag.readers.tables import vocabulary
 from seasdiag.readers.tables.grid import text, word
 
 _MOMENT = re.compile(r"(?=.*\d{1,4}[-./]\d\d?[-./]\d\d|.*\b\d{4}\b).{0,40}\b\d\d?:\d\d\b.{0,15}")
-_UNIT = re.compile(r"\[.*\]|\(?(index,? )?\(?\d{4}\w{0,3} ?= ?100\)?", re.IGNORECASE)
+_UNIT = re.compile(r"[-–.%]+|\[.*\]|\(?(index,? )?\(?\d{4}\w{0,3} ?= ?100\)?", re.IGNORECASE)
 _NOTE_MARK = re.compile(r"\s*(\(\d\)|\d[/)]|[*¹²³⁴⁵⁶⁷⁸⁹]+|:)$")
 _DAY = re.compile(r"(\D{0,20}\s)?(\d{1,4}[-./]\d\d?[-./]\d{2,4}|(\d\d?\.? \w{3,}\.?|\w{3,}\.? \d\d?,) \d{4})")
 

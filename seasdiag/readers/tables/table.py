@@ -69,7 +69,7 @@ class Table:
         rows = self.rows[:: len(self.rows) // 50 + 1]
         years = self.stamps["year"][self.found.codes[rows]].tolist()
         codes = zip(years, self.grid.cells[rows, column], strict=True)
-        return len(set(years)) > 2 and all(re.fullmatch(rf"{year:04d}\d\d+", text(cell)) for year, cell in codes)
+        return len(set(years)) > 2 and all(re.fullmatch(rf"{year:04d}\d\d+", _digits(cell)) for year, cell in codes)
 
     def _name_by_blocks(self, above: np.ndarray) -> None:
         """A heading such as NOT ADJUSTED becomes a part of the names below it."""
@@ -146,6 +146,11 @@ class Table:
         if isinstance(item, Series) and (notes or self.notes):
             return replace(item, notes=(*item.notes, *self.notes, *notes))
         return item
+
+
+def _digits(cell: object) -> str:
+    """A whole number without the marks that a spreadsheet may have put in it."""
+    return re.sub(r"[.,]0$|[.,\s](?=\d{3}(?!\d))", "", text(cell))
 
 
 def _could_date(found: Dates, other: Dates, options: ReadOptions) -> bool:

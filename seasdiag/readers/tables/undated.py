@@ -20,19 +20,17 @@ _NOTE = "there are no dates, so the first point is taken as season 1 of year 1, 
 def counted(grid: Grid, options: ReadOptions) -> Dates | None:
     """A column that counts the points, or else the rows' own order, in the place of dates.
 
-    It is None if any text stands among the numbers, other than the names of a long table, since that may be a date
-    that was not understood.
+    It is None if the table may have dates that were not understood.
     """
     numeric = [any(map(numbers.is_number, row)) for row in grid.cells[:HEAD, :HEAD]]
     if not any(numeric) or len(grid.cells) - (first := numeric.index(True)) < 4:
         return None
     if not first and _is_header(grid.cells[0]):
         first = 1
-    heads = [word(cell) for cell in grid.cells[first - 1]] if first else [""] * grid.cells.shape[1]
+    worded = [row for row in grid.cells[:first] if any(any(map(str.isalnum, text(cell))) for cell in row)]
+    heads = [word(cell) for cell in worded[-1]] if worded else [""] * grid.cells.shape[1]
     column, times = _counter(grid, first, heads, options)
-    texts = [at for at in range(len(heads)) if numbers.is_text([cell for cell in grid.cells[first:][:200, at] if cell])]
-    repeats = len(set(times)) < len(times)
-    if (texts and not repeats) or any(vocabulary.DATE.fullmatch(head) for at, head in enumerate(heads) if at != column):
+    if _may_have_dates(grid.cells[first:][:200], heads, column, is_long=len(set(times)) < len(times)):
         return None
     if column is None:
         if "" in heads and any(heads):
@@ -50,19 +48,27 @@ def counted(grid: Grid, options: ReadOptions) -> Dates | None:
     )
 
 
+def _may_have_dates(body: np.ndarray, heads: list[str], counter: int | None, is_long: bool) -> bool:
+    """Whether a column is headed as dates are, or holds changing text that names no series."""
+    if any(vocabulary.DATE.fullmatch(head) for column, head in enumerate(heads) if column != counter):
+        return True
+    filled = ([cell for cell in column if cell != ""] for column in body.T)
+    return not is_long and any(numbers.is_text(cells) and len(set(cells)) > 1 for cells in filled)
+
+
 def _is_header(row: np.ndarray) -> bool:
     """pandas numbers the columns that have no name from 0."""
-    numbered = [text(cell) for cell in row if cell != ""] == [
-        str(count) for count in range(np.count_nonzero(row != ""))
-    ]
-    return numbered or any(numbers.is_text([cell]) for cell in row if cell != "")
+    cells = [cell for cell in row if cell != ""]
+    numbered = len(row) > 1 and list(map(text, cells)) == list(map(str, range(len(cells))))
+    return numbered or any(numbers.is_text([cell]) for cell in cells)
 
 
 def _counter(grid: Grid, first: int, heads: list[str], options: ReadOptions) -> tuple[int | None, np.ndarray]:
     """The column whose whole numbers mostly go up by one, and those numbers. Without one, an empty line is a gap."""
     named = [at for at, head in enumerate(heads) if head == word(options.date_column or "?")]
     headed = [at for at, head in enumerate(heads) if vocabulary.DATE.fullmatch(head) or head == "t"]
-    for column in named or [*headed, *[0] * bool(vocabulary.COUNTER.fullmatch(heads[0]))]:
+    unnamed = [at for at in (0, len(heads) - 1) if vocabulary.COUNTER.fullmatch(heads[at]) and not (at and heads[at])]
+    for column in named or [*headed, *unnamed]:
         times, bad = numbers.convert(grid.cells[first:, column], ".")
         whole = len(heads) > 1 and not bad.any() and not np.isnan(times).any() and not (times % 1).any()
         if whole and 2 * len(set(times)) > np.ptp(times) > 3 and (named or column in headed or _is_ordered(times)):

@@ -19,7 +19,7 @@ CALENDAR = re.compile(rf"((fiscal|calendar|financial) )?(date|half|period|day|{_
 FISCAL = re.compile(r".*\b(fiscal|financial year|s?fy|crop year|marketing year|exercice|geschäftsjahr)\b.*|.*年度.*")
 
 VALUE = re.compile("(obs |data )?value|values|valeur|wert|y")
-NAME = re.compile("series|series id|series name|name|id|unique id|variable|cdid")
+NAME = re.compile("series|series (id|name|reference)|name|id|unique id|variable|cdid")
 FLAGS = re.compile(r".*status|footnote.*|(.* )?flags?|symbol")
 ATTRIBUTE = re.compile(rf"{FLAGS.pattern}|obs .*|terminated|decimals|notes?|comments?|last update")
 SCALE = re.compile("unit mult(iplier)?|scalar factor|powercode|magnitude|multiplier")
