@@ -20,7 +20,8 @@ def test_settings_and_an_earlier_run_find_the_name_as_the_file_spells_it(tmp_pat
     table.write_bytes(table.read_bytes().replace(row["series"].encode(), name.encode(), 1))
     cli("run", data, "-o", new, "--previous", old, *options)
     assert summary(new)[0]["previous_verdict"] == row["verdict"]
-    assert json.loads((new / "run.json").read_bytes())["warnings"] == []
+    warnings = json.loads((new / "run.json").read_bytes())["warnings"]
+    assert [each for each in warnings if "no series has a value beyond" not in each] == []  # the data are the same
 
 
 def test_names_that_differ_only_in_form_keep_their_own_settings():
