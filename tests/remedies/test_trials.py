@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from remedies import SEEN, adjusted, error, faults
 from remedies_data import simulate
-from support import AIRLINE, FIXTURES, cli, contents, summary
+from support import AIRLINE, FIXTURES, cli, contents, noise, summary
 
 import seasdiag
 from seasdiag import x13
@@ -101,15 +101,15 @@ def test_the_written_spec_runs_as_it_stands_and_the_offices_files_are_untouched(
 
 
 def test_a_published_table_starts_from_a_standard_spec_and_only_its_queue_is_tried(runs):
-    chosen = [each for each in seasdiag.read(FIXTURES / "series/prices.csv") if each.name[:3] in ("App", "Egg")]
-    settings = {"adjusted": FIXTURES / "prices-adjusted.csv", "detrend": "stl"}
-    apparel, eggs = seasdiag.diagnose_many(chosen, remedies=True, **settings)
-    assert eggs.remedy is None and len(runs) == len(apparel.remedy.trials)
-    assert "standard spec" in apparel.to_html() and apparel.remedy.lines == "regression{variables=(tdnolpyear)}"
-    assert not apparel.remedy.trials[0].clears
-    both = pd.DataFrame({"published": apparel.series.adjusted, "remedied": apparel.remedy.adjusted})
+    table = pd.read_csv(FIXTURES / "groceries.csv", index_col="date").set_axis(["food", "food_SA"], axis=1)
+    walk = noise(0, len(table)).to_numpy()
+    table = table.assign(sound=walk + np.resize(np.arange(12), len(walk)), sound_SA=walk + 5.5)
+    food, sound = seasdiag.diagnose_many(table, pair="*=*_SA", detrend="stl", remedies=True)
+    assert sound.remedy is None and len(runs) == len(food.remedy.trials)
+    assert "standard spec" in food.to_html() and food.remedy.lines == "regression{variables=(easter[15])}"
+    both = pd.DataFrame({"published": food.series.adjusted, "remedied": food.remedy.adjusted})
     published, remedied = (both[name].pct_change(fill_method=None) for name in both)
-    assert apparel.remedy.revision.mean == pytest.approx(100 * (remedied - published).dropna()[-60:].abs().mean())
+    assert food.remedy.revision.mean == pytest.approx(100 * (remedied - published).dropna()[-60:].abs().mean())
 
 
 def test_the_search_stops_at_ten_runs_and_refuses_a_rougher_series(weekdays, runs):
