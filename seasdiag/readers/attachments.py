@@ -44,7 +44,11 @@ def attach(
     """
     warnings: list[str] = []
     hint = "" if options.pair else pairs.hint(items)
-    found = Attached(distinct(pairs.paired(items, options.pair, warnings) if options.pair else items), warnings)
+    if options.pair:
+        items = pairs.paired(
+            items, options.pair, warnings, bool(settings.adjusted) or objects.get("adjusted") is not None
+        )
+    found = Attached(distinct(items), warnings)
     warnings += [hint] * bool(hint)
     overrides = respelled(overrides or {}, (item.name for item in found.items))
     own = {name: override(settings, name, dict(keys)) for name, keys in overrides.items()}

@@ -25,7 +25,7 @@ _CODES = ("CUUR*=CUSR*", "CWUR*=CWSR*", "CEU*=CES*", "JTU*=JTS*", "WPU*=WPS*", "
 """The conventions of the BLS and of FRED."""
 
 
-def paired(items: Sequence[Item], pair: str, warnings: list[str]) -> list[Item]:
+def paired(items: Sequence[Item], pair: str, warnings: list[str], more_to_come: bool = False) -> list[Item]:
     """Give each raw series its adjusted version, which then has no place of its own.
 
     Parameters
@@ -36,6 +36,8 @@ def paired(items: Sequence[Item], pair: str, warnings: list[str]) -> list[Item]:
         ``RAW=ADJUSTED``: two patterns of names, in which ``*`` stands for the same text.
     warnings
         Gains a line for each kind of series that is left without a partner.
+    more_to_come
+        Whether ``--adjusted`` gives further adjusted series. Those that have none are then reported there.
 
     Returns
     -------
@@ -60,6 +62,8 @@ def paired(items: Sequence[Item], pair: str, warnings: list[str]) -> list[Item]:
         if isinstance(series := items[index], Series):
             result[index] = _joined(series, result.pop(other), ends, warnings)
     for side, cause in _ALONE.items():
+        if more_to_come and side != "adjusted":
+            continue
         alone = [i for i in result if sides[i] == side and i not in partners and isinstance(items[i], Series)]
         for index in alone:
             result[index] = _alone(items[index], side)

@@ -87,6 +87,15 @@ def test_series_without_a_single_partner_keep_their_rows_and_are_named():
     assert "'raw only', 'twin', 'twin'" in found.warnings[0] and "'gone_SA', 'twin_SA'" in found.warnings[1]
 
 
+def test_with_an_adjusted_table_too_only_series_that_have_neither_are_named():
+    options = ReadOptions(pair="*=*_SA")
+    items = many_from_object({"a": RAW, "a_SA": SA, "b": RAW, "c": RAW}, options)
+    found = attach(items, Settings(), options, adjusted={"b": SA})
+    assert [each.practice for each in found.items] == ["adjusted", "adjusted", None]
+    (warning,) = found.warnings
+    assert warning.endswith(": 'c'") and "--pair" not in " ".join(found.items[1].notes)
+
+
 def test_pairs_are_sought_within_a_file_and_then_across_files(tmp_path):
     save(tmp_path / "1.csv", x=RAW, x_SA=SA, z=RAW)
     save(tmp_path / "2.csv", x_SA=2 * SA, x=2 * RAW, z_SA=SA + 1)
