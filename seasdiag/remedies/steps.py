@@ -36,6 +36,13 @@ _STOP = Step(
 )
 _MOST_NAMED = 4
 _REVIEW = Step("review the spec", "Review the mode, the regressors and the outliers of the adjustment.")
+_AFRESH = Step(
+    "estimate the seasonal factors afresh",
+    "Estimate the seasonal factors afresh, from this series itself. Any seasonal filter takes out a fixed pattern, so "
+    "one that is left points to old factors, or to a sum of adjusted components.",
+    "x11{}",
+    "Refresh with the policy Concurrent",
+)
 _RERUN = "and run the adjustment again"
 
 # By queue code and kind, where an empty kind stands for any other.
@@ -150,8 +157,8 @@ def next_step(result: Result, finding: Finding) -> Step:
     Returns
     -------
     Step
-        For a fault in the adjustment it is the change that the trials chose or, if there were none, the first that
-        they would try. After trials, all such faults of a series have the same step.
+        For a fault in the adjustment it is the change that the trials chose or, if there were none, the most likely
+        one. After trials, all such faults of a series have the same step.
 
     Examples
     --------
@@ -220,10 +227,13 @@ def _none_works(result: Result) -> Step:
 def _untried(result: Result, series: Series, finding: Finding) -> Step:
     """The first change that the trials would make, and that the office has not made already."""
     setup = Setup.of(series, series.spec.text if series.spec else "")
-    changes = candidates.for_fault(finding.code, result, series, setup, result.findings[ADEQUACY])
+    answer = result.findings[ADEQUACY]
+    changes = candidates.for_fault(finding.code, result, series, setup, answer)
     if finding.code == "residual_calendar" and calendar.is_taken_out(result, series, finding.what):
         changes = calendar.from_recent_years(series, setup)
     step = next((each.step for each in changes if _is_new(each, series)), _REVIEW)
+    if finding.code == "residual_seasonality" and answer and answer.seasonal.test == "fixed" and not series.spec:
+        step = _AFRESH
     if series.calendar.period not in PERIODS:
         return replace(step, x13="", jdemetra="")
     if series.adjusted is None:

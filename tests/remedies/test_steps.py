@@ -51,7 +51,7 @@ def test_the_column_names_the_month_at_fault_and_only_open_findings():
     sound = noise(0, 180) + 100
     pattern = pd.Series(np.tile(np.arange(12.0), 15), sound.index)
     found = seasdiag.diagnose(sound + pattern, adjusted=sound + 4 * (sound.index.month == 3), detrend="stl")
-    assert "filter for March" in found.row()["remedy"] and "tried" not in found.row()["remedy"]
+    assert "estimate the seasonal factors afresh, to mend March" in found.row()["remedy"]
     accepted = tuple(replace(each, state="accepted") for each in found.queue_findings)
     assert remedy_column(replace(found, queue_findings=accepted)) is None
 
