@@ -4,9 +4,15 @@ BIN = $(VENV)/bin
 
 .PHONY: demo test lint docs sample
 
+DEMO = reports/demo
+INPUT = reports/demo-input
+
+# May's release, quietly, and then June's against it.
 demo: $(VENV)/.product
-	$(BIN)/seasdiag run fixtures/series --adjusted fixtures/prices-adjusted.csv -o reports/demo
-	$(BIN)/seasdiag compare fixtures/series/employment.csv --groups fixtures/employment-groups.csv -o reports/demo
+	@$(BIN)/python fixtures/planted_release.py $(INPUT)
+	@$(BIN)/seasdiag run $(INPUT)/may-raw.csv --adjusted $(INPUT)/may-adjusted.csv -o $(DEMO) --pages none >/dev/null
+	$(BIN)/seasdiag run $(INPUT)/june-planted-raw.csv --adjusted $(INPUT)/june-planted-adjusted.csv \
+		--previous $(DEMO) --remedies -o $(DEMO)
 
 test: $(VENV)/.tools
 	$(BIN)/pytest -n auto

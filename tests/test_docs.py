@@ -73,8 +73,10 @@ def test_the_production_job_runs_as_the_manual_says(tmp_path, monkeypatch):
     Path("job.toml").write_text(*blocks("docs/production.md", "toml"))
     first, later = (shlex.split(block)[1:] for block in blocks("docs/production.md", "sh"))
     assert cli(*first, "--jobs", 1).exit_code == 1
-    (finding,) = seasdiag.load("reports/release").series("Apparel prices")["judgement"]["findings"]
+    (finding,) = seasdiag.load("reports/release").series("Processed fruit and vegetable prices")["judgement"][
+        "findings"
+    ]
     keys = {key: finding[key] for key in ("code", "what", "size")} | {"state": "accepted", "note": "small"}
     lines = "".join(f"{key} = {value!r}\n" for key, value in keys.items())
-    Path("decisions.toml").write_text(f'[[series."Apparel prices".faults]]\n{lines}')
+    Path("decisions.toml").write_text(f'[[series."Processed fruit and vegetable prices".faults]]\n{lines}')
     assert cli(*later, "--jobs", 1).exit_code == 0

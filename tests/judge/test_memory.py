@@ -13,6 +13,7 @@ from support import AIRLINE, FIXTURES, cli, save, summary
 import seasdiag
 from seasdiag.judge.decisions import held_back
 from seasdiag.readers.objects import from_object
+from seasdiag.settings import Config
 
 STORED = Path(__file__).parents[1] / "stored"
 QUARTERS = pd.period_range("1990Q1", periods=120, freq="Q")
@@ -23,6 +24,7 @@ SHORT = (WALK + PATTERN / 10)[:16]
 MONTHS = pd.period_range("2005-01", periods=180, freq="M")
 SMOOTH = pd.Series(500 + np.random.default_rng(1).standard_normal(180).cumsum(), MONTHS, name="x")
 RAW = SMOOTH + np.resize([9, -3, 0, 6, -12, 3, 0, -6, 9, -9, 6, -3], 180)
+TRADING = seasdiag.stats.calendar_regressors(2005, 1, 180, 12)[0].columns[:, 0]
 
 
 def run(series, previous=None, own=None, **settings):
@@ -117,12 +119,11 @@ def test_a_decision_on_weak_evidence_does_not_answer_strong_evidence(weak, pract
 
 
 def test_a_decision_covers_no_fault_and_hides_no_stop():
-    trading = seasdiag.stats.calendar_regressors(2005, 1, 180, 12)[0].columns[:, 0]
-    first = run(RAW + trading, adjusted=SMOOTH + trading)
+    first = run(RAW + TRADING, adjusted=SMOOTH + TRADING)
     own = decided(first, "seasonal")
-    second = run(RAW + trading, first, own, adjusted=SMOOTH + trading)
+    second = run(RAW + TRADING, first, own, adjusted=SMOOTH + TRADING)
     assert first[0].queue == second[0].queue == ("residual_calendar",)
-    stopped = run(RAW + trading, second, own, adjusted=RAW + trading)
+    stopped = run(RAW + TRADING, second, own, adjusted=RAW + TRADING)
     assert method(stopped[0]) == ("practice_changed", "decision_not_applied")
 
 
@@ -210,8 +211,10 @@ def test_old_decisions_hold_and_a_fault_that_they_named_only_by_code_is_queued(t
     inputs = FIXTURES / "series/prices.csv", "--adjusted", FIXTURES / "prices-adjusted.csv", "--jobs", 1
     cli("run", *inputs, "--previous", folder, "--config", folder / "decisions.toml", "-o", tmp_path, "--pages", "none")
     rows = {row["series"]: (row["decision"], row["queue"]) for row in summary(tmp_path)}
-    assert rows["Apparel prices"] == ("seasonal", "residual_calendar")
     assert (rows["Egg prices"], rows["Coffee prices"][0]) == (("seasonal", ""), "not seasonal")
+    old = Config.load([folder / "decisions.toml"]).series["Apparel prices"]
+    assert old["evidence"] == "data say adjust; residual_calendar"
+    assert run(RAW + TRADING, own=old, adjusted=SMOOTH + TRADING)[0].queue == ("residual_calendar",)
 
 
 def test_an_unread_alert_of_an_old_run_is_kept(tmp_path):
