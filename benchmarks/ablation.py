@@ -19,7 +19,7 @@ from seasdiag.stats.calibrated import outliers, seasonality, volatility
 
 ALPHA, SEED = 0.01, 11
 CONSTANTS = [
-    (outliers, "_KEEP", 3.5, 4.5),
+    (outliers, "KEEP", 3.5, 4.5),
     (outliers, "_TRY", 3.0, 3.9),
     (outliers, "_RETURN_YEARS", 3, 10),
     (outliers, "_LIKE_SIZE", 2, 5),
@@ -61,7 +61,7 @@ def line(*cells):
 
 
 def on_the_benchmarks(cases, tests):
-    """A series is tested again only if the mechanism was in play for it."""
+    """To save time, a series is tested again only if the mechanism was in play for it, or it is near the level."""
 
     def row(name, found):
         rates = 100 * pd.Series([each.pvalue < ALPHA for each in found]).groupby([case[0] for case in cases]).mean()
@@ -102,7 +102,7 @@ def sensitivity(cases, tests):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--series", type=int, default=30, help="series in each simulated cell")
-    parser.add_argument("--cases", type=int, default=300, help="series in each mechanism's own case")
+    parser.add_argument("--cases", type=int, default=200, help="series in each mechanism's own case")
     options = parser.parse_args()
     with threadpool_limits(1):
         cases = list(series(options.series))

@@ -18,10 +18,10 @@ from threadpoolctl import threadpool_limits
 
 from seasdiag import x13
 from seasdiag.detrend import x11
-from seasdiag.detrend.noise_models import si_noise
+from seasdiag.detrend.noise_models import si_noise, threshold_detrender
 from seasdiag.detrend.operators import stl_operator
 from seasdiag.errors import Untestable, X13Error
-from seasdiag.stats import calendar_regressors, companions
+from seasdiag.stats import calendar_regressors, companions, si_covariance, stable_seasonality_pvalue
 from seasdiag.stats.calibrated.seasonality import calibrated_seasonality
 from seasdiag.stats.modified_f.f_tests import stable_seasonality
 
@@ -32,13 +32,16 @@ EXTENDED = "arima{model=(0 1 1)(0 1 1)} estimate{maxiter=3000} forecast{} x11{mo
 PEER = "regression{variables=(seasonal) aictest=(td easter)} automdl{maxorder=(3,0) maxdiff=(1,0)} outlier{}"
 GROUPS = {
     "series": ["series"],
-    "x11": ["si_x11", "f7", "m7", "qs"],
+    "si_x11": ["si_x11"],
+    "modified_calibrated": ["modified_calibrated"],
+    "rules": ["f7", "m7", "qs"],
     "modified_f": ["modified_f"],
     "peer": ["model_f"],
     "stl": ["si_stl"],
-    "extended": ["si_extended", "f7_extended"],
+    "extended": ["si_extended"],
+    "extended_rule": ["f7_extended"],
 }
-"""Tests that are run together. The last three are run on ten years only."""
+"""Tests that are run together. The last four are run on ten years only."""
 CASES = [NOISE, *CALENDARS, *list(CHANGING)[:2], *SHAPES]
 """What real series do to the power, on ten years of months."""
 KEYS = ["period", "years", "model", "seasonal"]
@@ -79,6 +82,12 @@ def decisions(series, period, group):
 
         return calls(test, rows)
 
+    def modified(pair, first_year):
+        values, table = pair
+        test = calibrated_seasonality(values, period, regressors=calendar_regressors(first_year, 1, length, period))
+        covariance = si_covariance(test, threshold_detrender("x13", length, period, table.henderson))
+        return stable_seasonality_pvalue(table.si, period, covariance) < ALPHA
+
     def rule(si, _):
         return companions.stable_f(si, period).statistic >= 7
 
@@ -94,16 +103,22 @@ def decisions(series, period, group):
         udgs = run_x13(series, period, PEER, "udg", "-s")
         found = [re.search(r"ftest\$Seasonal:.* (\S+)", text or "") for text in udgs]
         return {"model_f": [float(each[1]) < ALPHA for each in found if each]}
-    if group == "extended":
+    if group in ("extended", "extended_rule"):
         tables = run_x13(series, period, EXTENDED, "d8")
         extended = [np.array(text.split()[5::2], dtype=float) if text else None for text in tables]
-        return {"si_extended": calibrated(extended, "x13"), "f7_extended": calls(rule, extended)}
+        return {GROUPS[group][0]: calibrated(extended, "x13") if group == "extended" else calls(rule, extended)}
     tables = x11.d8_tables([x11.Job(values, period, 1, False) for values in raw], 900)
     plain = [getattr(table, "si", None) for table in tables]
     if group == "modified_f":
         return {"modified_f": calls(lambda si, _: stable_seasonality(si, period).pvalue < ALPHA, plain)}
+    if group == "si_x11":
+        return {"si_x11": calibrated(plain, "x13")}
+    if group == "modified_calibrated":
+        return {
+            group: calls(modified, [(y, t) if hasattr(t, "si") else None for y, t in zip(raw, tables, strict=True)])
+        }
     qs = calls(lambda values, _: companions.qs(values, period).pvalue < ALPHA, raw)
-    return {"si_x11": calibrated(plain, "x13"), "f7": calls(rule, plain), "m7": calls(m7, plain), "qs": qs}
+    return {"f7": calls(rule, plain), "m7": calls(m7, plain), "qs": qs}
 
 
 def cell(period, years, model, seasonal, count, group):
@@ -114,13 +129,13 @@ def cell(period, years, model, seasonal, count, group):
 
 def cells(group, count):
     spans = [(12, 10), (4, 10), (4, 5), (12, 5), (4, 20), (12, 20)]
-    for period, years in spans if group in list(GROUPS)[:3] else spans[:2]:
+    for period, years in spans if group in list(GROUPS)[:5] else spans[:2]:
         sizes = {(model, 1): count // (2 if years == 10 else 10) for model in [*BASIC, SHOCK]}
         if (period, years) == (12, 10):
-            sizes |= {(model, 1): count * (3 if group == "series" else 1) for model in CASES}
+            sizes |= {(model, 1): count for model in CASES}
         sizes |= {(model, 0): count for model in NULLS}
         for key, size in sizes.items():
-            yield period, years, *key, size // 5 if group in ("peer", "extended") else size, group
+            yield period, years, *key, size // 5 if group in ("peer", "extended", "extended_rule") else size, group
 
 
 def main():

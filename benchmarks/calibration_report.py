@@ -17,12 +17,13 @@ TESTS = {
     "si_x11": "Calibrated, X-11 SI",
     "si_extended": "Calibrated, X-11 SI with forecasts",
     "si_stl": "Calibrated, STL SI",
+    "modified_calibrated": "Modified F, calibrated",
     "f7": "F ≥ 7",
     "f7_extended": "F ≥ 7 with forecasts",
     "m7": "M7 < 1",
     "qs": "QS",
     "model_f": "X-13's model-based F",
-    "modified_f": "Modified F",
+    "modified_f": "Modified F, as published",
 }
 PERIODS = {12: "Monthly", 4: "Quarterly"}
 SPANS = [(period, years) for period in PERIODS for years in (5, 10, 20)]
@@ -52,7 +53,7 @@ def by_span(known, cell):
 
 def chart(cells, power):
     figure = Figure(figsize=(11, 7), layout="constrained")
-    colours = [BLUE if "Calibrated" in name else ORANGE if "F ≥ 7" in name else GREY for name in TESTS.values()]
+    colours = [BLUE if "calibrated" in name.lower() else ORANGE if "F ≥ 7" in name else GREY for name in TESTS.values()]
     for (alarms, found), (period, title) in zip(figure.subplots(2, 2, sharey=True), PERIODS.items(), strict=True):
         for place, (test, colour) in enumerate(zip(TESTS, colours, strict=True)):
             rates = cells.loc[test, period, 10]
@@ -80,7 +81,7 @@ def main():
     shocked = percent(seasonal[seasonal["model"] == SHOCK], *keys)
     by_model = percent(null[null["years"] == 10], "model", "test")
     by_case = percent(seasonal[(seasonal["period"] == 12) & (seasonal["years"] == 10)], "model", "test")
-    shown = ["series", "si_x11", "f7", "m7", "qs", "model_f", "modified_f"]
+    shown = ["series", "si_x11", "modified_calibrated", "f7", "m7", "qs", "model_f", "modified_f"]
     tables = {
         "alarms": by_span(pooled, lambda *key: f"{pooled[key]:.1f} ({cells[key].max():.1f})"),
         "power": by_span(pooled, lambda *key: f"{power[key]:.1f} ({shocked[key]:.0f})"),

@@ -33,7 +33,7 @@ class Mechanism(NamedTuple):
     wanted: bool
     """Whether that event, or a significant p-value, is the right result."""
     in_play: Callable[[stats.CalibratedTest], object] | None = None
-    """Whether the switch can change this test's p-value. None if the mechanism is judged on its case alone."""
+    """Whether the switch is likely to change this verdict. None if the mechanism is judged on its case alone."""
 
     def pvalues(self, count, seed):
         """An event counts as significant, and its absence as a p-value of one."""
@@ -69,6 +69,11 @@ def noisy_month(rng):
 
 def calm_quarters(rng):
     return tested(rng.standard_normal(40) * np.repeat([1, 6], [14, 26]), 4).pvalue
+
+
+def idle_regressors(rng):
+    idle = [stats.Regressors.own(str(n), rng.standard_normal(20)) for n in range(10)]
+    return tested(rng.standard_normal(20), 4, regressors=idle).pvalue
 
 
 def four_shocks(rng):
@@ -109,8 +114,8 @@ def drift_in_heavy_tails(rng):
     return drift.drifting_pattern(Errors.of(tested(values).fit)).pvalue
 
 
-def always(_):
-    return True
+def near_the_level(test):
+    return 1e-6 < test.pvalue < 0.3
 
 
 MECHANISMS = {
@@ -119,21 +124,23 @@ MECHANISMS = {
         "False alarms on five years of quarters",
         lambda rng: tested(BASIC["AR(1) 0.7"](rng, 20, 4), 4).pvalue,
         wanted=False,
-        in_play=always,
+        in_play=near_the_level,
     ),
     "Smooth trends among the models": Mechanism(
         patch.object(noise, "undetrended", without_smooth_trends),
         "A yearly wave found on five years of a smooth trend",
         lambda rng: tested(HARDER["smooth trend"](rng, 60, 12) + 2 * wave(rng, 60, 12)).pvalue,
         wanted=True,
-        in_play=always,
+        in_play=near_the_level,
     ),
     "A variance for each season": Mechanism(
-        patch.object(SeasonVariances, "of", lambda _, df: SeasonVariances(np.ones(len(df)), np.full(len(df), 1e9))),
+        patch.object(
+            SeasonVariances, "of", lambda _, df, *__: SeasonVariances(np.ones(len(df)), np.full(len(df), 1e9))
+        ),
         "False alarms when one month is six times as noisy",
         noisy_month,
         wanted=False,
-        in_play=always,
+        in_play=near_the_level,
     ),
     "Weights for volatile years": Mechanism(
         patch.object(volatility, "weighting", lambda *_, **__: None),
@@ -156,12 +163,26 @@ MECHANISMS = {
         wanted=True,
         in_play=lambda test: test.outliers,
     ),
+    "The allowance for terms that only just passed": Mechanism(
+        patch.object(averaged_f, "selection_factor", lambda fit: 1),
+        "False alarms on five years of quarters, with ten idle regressors on offer",
+        idle_regressors,
+        wanted=False,
+        in_play=lambda test: test.outliers or test.calendar,
+    ),
+    "Doubt about a season's variance in the outlier test": Mechanism(
+        patch.object(outliers, "_PRIOR_DF", 1e6),
+        "An outlier reported on five years when one month is three times as noisy",
+        lambda rng: tested(HARDER["one noisy season"](rng, 60, 12)).outliers,
+        wanted=False,
+        in_play=near_the_level,
+    ),
     "Returning outliers stay in": Mechanism(
         patch.object(outliers, "isolated", lambda fit: fit.events),
         "False alarms from a moving holiday without its regressor",
         lambda rng: tested(usual(rng) + 2 * moving_holiday(rng, 120, 12)).pvalue,
         wanted=False,
-        in_play=always,
+        in_play=near_the_level,
     ),
     "The calendar search": Mechanism(
         patch.object(effects, "select", lambda *_, **__: ()),

@@ -53,6 +53,12 @@ def years_and_seasons(length: int, period: int, first_season: int = 1) -> tuple[
     return np.divmod(np.arange(length) + first_season - 1, period)
 
 
+def median(values: FloatArray) -> float:
+    """As ``np.median``, whose checks cost several times as much as sorting a short series."""
+    ordered = np.sort(values)
+    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
+
+
 def f_test(statistic: float, df1: float, df2: float, null: str) -> HypothesisTest:
     pvalue = max(float(special.fdtrc(df1, df2, max(statistic, 0))), SMALLEST_PVALUE)
     return HypothesisTest(statistic=float(statistic), pvalue=pvalue, df=(float(df1), float(df2)), null=null)

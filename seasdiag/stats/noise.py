@@ -28,6 +28,9 @@ _X11_SLACK = (0.13, 0.33)
 _LINEAR_SLACK = (0.02, 0.2)
 """Room for settings other than those of the matrix. A convention."""
 
+_SHORT = 150
+"""Up to this length a matrix product is quicker than the fast cosine transform."""
+
 _UNFILTERED_SLACK = 0.02
 """The part of the slack that is white, which keeps every covariance invertible."""
 
@@ -109,7 +112,7 @@ class Detrender:
         return 3 * self.operator.nbytes
 
     def covariance(self, spectrum: FloatArray) -> FloatArray:
-        """Of the SI values, when the series has this spectrum: equation (11)."""
+        """Of the SI values, when the series has this spectrum: equation (12)."""
         scaled = self.response * np.sqrt(spectrum)
         return scaled @ scaled.T + self.slack[0] * (spectrum @ self.irregular) * self.leak
 
@@ -148,7 +151,7 @@ class Family:
 
 
 class _Cosines(Family):
-    """The family of a series as it was observed. Its rotation is a fast transform, so no matrix is built unasked."""
+    """The family of a series as it was observed. Its rotation is a fast transform, so a long one needs no matrix."""
 
     def __init__(self, spectra: FloatArray) -> None:
         logs = np.log(spectra)
@@ -163,7 +166,7 @@ class _Cosines(Family):
         return _events(None, self.rotation)
 
     def rotate(self, columns: FloatArray) -> FloatArray:
-        return fft.dct(columns, norm="ortho", axis=0)[1:]
+        return self.rotation @ columns if len(columns) <= _SHORT else fft.dct(columns, norm="ortho", axis=0)[1:]
 
 
 @dataclass(frozen=True, eq=False)

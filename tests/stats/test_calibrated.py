@@ -25,12 +25,15 @@ def draws(models, each, period, seed, strength=0):
 def test_level_and_power_through_the_real_programs(period):
     def rates(series):
         dated = [(1990 + index % 28, values) for index, values in enumerate(series)]
-        found = [study.decisions(dated, period, group) for group in study.GROUPS if group != "peer"]
+        found = [
+            study.decisions(dated, period, group) for group in study.GROUPS if group not in ("peer", "extended_rule")
+        ]
         return {test: np.mean(calls) for group in found for test, calls in group.items()}
 
     alarms, power = rates(draws(MODELS, 16, period, 1)), rates(draws(BASIC, 15, period, 2, 1))
-    for test in ("series", "si_x11", "si_extended", "si_stl"):
-        assert alarms[test] < 0.04 and power[test] > {12: 0.62, 4: 0.3}[period]
+    for test in ("series", "si_x11", "si_extended", "si_stl", "modified_calibrated"):
+        least = {12: 0.25, 4: 0.2} if test == "modified_calibrated" else {12: 0.62, 4: 0.3}
+        assert alarms[test] < 0.04 and power[test] > least[period]
     assert period == 4 or (alarms["modified_f"] > 0.08 and power["f7"] < 0.3)
 
 

@@ -6,19 +6,36 @@ import numpy as np
 from scipy import special
 
 from seasdiag.stats.base import SMALLEST_PVALUE
+from seasdiag.stats.calibrated.effects import LEVEL
+from seasdiag.stats.calibrated.outliers import KEEP
 from seasdiag.stats.calibrated.seasonal_regression import Fit, harmonics
+
+_EFFECT_DEVIATE = -special.ndtri(LEVEL / 4)
+"""The critical value of a calendar effect with two alternatives, as a normal deviate."""
 
 
 def averaged_f(fit: Fit, unusual: int | None = None) -> tuple[float, float]:
     """Equations (4) and (5). ``unusual`` counts the values that differ from the rest, where most are equal."""
     (weights, candidates), df = fit.posterior, effective_df(fit)
-    statistics = (candidates.scores**2).mean(axis=1) / candidates.variances
+    statistics = (candidates.scores**2).mean(axis=1) / candidates.variances / selection_factor(fit)
     if unusual is None:
         statistics *= season_factor(fit)
     else:  # each of those few values gives at most two changes, and they alone measure the noise
         df = min(df, 2 * unusual)
     pvalue = weights @ special.fdtrc(fit.problem.period - 1, df, statistics)
     return float(weights @ statistics), float(np.clip(pvalue, SMALLEST_PVALUE, 1))
+
+
+def selection_factor(fit: Fit) -> float:
+    """Equation (11): a term that only just passed its test may be noise, whose removal has flattered the variance."""
+    solution, start, restored = fit.solution, 0, 0.0
+    effects = [(len(each.terms), 0 if each.required else _EFFECT_DEVIATE) for each in fit.effects]
+    for size, critical in [(1, KEEP)] * len(fit.events) + effects:
+        own = slice(start, start := start + size)
+        wald = solution.coefficients[own] @ np.linalg.solve(solution.covariance[own, own], solution.coefficients[own])
+        deviate = special.ndtri(max(special.fdtrc(size, fit.df, wald / size), SMALLEST_PVALUE) / 2)
+        restored += wald * special.expit((critical**2 - deviate**2) / 2) if critical > 0 else 0
+    return 1 + restored / fit.df
 
 
 def season_factor(fit: Fit) -> float:

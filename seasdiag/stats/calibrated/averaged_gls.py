@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.linalg import lapack
@@ -30,8 +30,8 @@ class LeastSquares:
         if len(table) <= count:
             raise np.linalg.LinAlgError
         packed, scalars, _, _ = lapack.dgeqrf(table[:, :-1], lwork=64 * count)
-        triangle = np.triu(packed[:count])
-        if (np.abs(triangle.diagonal()) <= 1e-9 * np.abs(triangle).max(axis=0)).any():
+        triangle = packed[:count] * _upper(count)
+        if (triangle.diagonal() ** 2 <= 1e-18 * np.einsum("ij,ij->j", triangle, triangle)).any():
             raise np.linalg.LinAlgError
         basis = lapack.dorgqr(packed, scalars, lwork=64 * count, overwrite_a=1)[0]
         projection = table[:, -1] @ basis
@@ -138,6 +138,11 @@ class Regression:
         )
 
 
+@cache
+def _upper(count: int) -> FloatArray:
+    return np.triu(np.ones((count, count)))
+
+
 def _grams(precisions: FloatArray, table: FloatArray) -> FloatArray:
     """``table' P table`` for each diagonal ``P``."""
     count = table.shape[1]
@@ -147,5 +152,5 @@ def _grams(precisions: FloatArray, table: FloatArray) -> FloatArray:
             scaled = table * row[:, None]
             np.matmul(scaled.T, scaled, out=gram)
         return grams
-    products = (table[:, :, None] * table[:, None, :]).reshape(len(table), -1)
+    products = np.einsum("ti,tj->tij", table, table).reshape(len(table), -1)
     return (precisions @ products).reshape(len(precisions), count, count)

@@ -1,4 +1,4 @@
-"""Has a pattern held, drifted or broken? Equations (13) and (14).
+"""Has a pattern held, drifted or broken? Equations (14) and (15).
 
 Each season's innovations, year after year, are a level plus noise. The level stays, wanders as a random walk, or jumps
 in every season within one year. A Kalman filter gives the likelihood of each model, and its smoother that of a jump at
@@ -120,7 +120,7 @@ def innovations(fit: Fit) -> tuple[FloatArray, FloatArray]:
 
 @dataclass(frozen=True)
 class _BayesFactors:
-    """Equation (14) in logarithms: for drift and for a jump, each against a pattern that stays."""
+    """Equation (15) in logarithms: for drift and for a jump, each against a pattern that stays."""
 
     drift: float
     jump: float
@@ -131,13 +131,12 @@ class _BayesFactors:
         length = len(values)
         table, precisions = (np.r_[each, np.zeros(-length % period)].reshape(-1, period) for each in (values, weights))
         shape = (len(table), len(_DRIFTS), period)
-        errors, inverses, keeps = np.empty(shape), np.empty(shape), np.empty(shape)
+        errors, keeps = np.empty(shape), np.empty(shape)
         level, variance = np.zeros(shape[1:]), np.full(shape[1:], _DIFFUSE)
         for year, (row, precision) in enumerate(zip(table, precisions, strict=True)):
-            errors[year], keeps[year] = row - level, 1 / (1 + variance * precision)
-            inverses[year] = precision * keeps[year]
-            level = row - keeps[year] * errors[year]
-            variance = variance * keeps[year] + _DRIFTS[:, None]
+            errors[year], keeps[year] = error, keep = row - level, 1 / (1 + variance * precision)
+            level, variance = row - keep * error, variance * keep + _DRIFTS[:, None]
+        inverses = precisions[:, None] * keeps
         df = max(int((weights > 0).sum()) - period, 1)
         squares = np.maximum((errors**2 * inverses).sum(axis=(0, 2)), 1e-12)
         evidence = _DRIFT_PRIOR + (np.log(keeps).sum(axis=(0, 2)) - df * np.log(squares)) / 2

@@ -8,16 +8,20 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from seasdiag.stats.base import NORMAL_MAD, SMALLEST_PVALUE, FloatArray
+from seasdiag.stats.base import NORMAL_MAD, SMALLEST_PVALUE, FloatArray, median
 from seasdiag.stats.calibrated.averaged_gls import LeastSquares
+from seasdiag.stats.calibrated.season_variances import SeasonVariances
 from seasdiag.stats.calibrated.seasonal_regression import STEP, TREND_PULSE, Fit
 
-_KEEP = 3.9
+KEEP = 3.9
 """The critical value. It is X-13's default for twelve years of months, 3.89, rounded."""
 _TRY = 3.5
 """A candidate is tried from this many robust standard errors, so that one shock cannot hide another. A convention."""
 _KEEP_FROM_SI = 5.5
 """X-11's treatment of mild extremes leaves marks in SI that pass for outliers. A convention."""
+_PRIOR_DF = 10
+"""A noisy season looks calm once its extremes are out, so the other seasons count for at most this many degrees of
+freedom in its variance. It was chosen from 10, 20 and no limit, by the false alarms of simulated series."""
 _RETURN_YEARS = 5
 """An early lunar New Year returns within three years, and a March Easter mostly within five."""
 _LIKE_SIZE = 3.0
@@ -69,7 +73,7 @@ def additions(fit: Fit, most: int) -> tuple[int, ...]:
         scores = np.abs(sums) / np.sqrt(np.where(usable, remaining, np.inf))
         # Beside another event, a pulse and a step can be the same thing. Rounding must not choose between them.
         event, total = int((scores >= (1 - 1e-7) * scores.max()).argmax()), residuals @ residuals
-        robust = np.median(scores[:length][usable[:length]]) / NORMAL_MAD
+        robust = median(scores[:length][usable[:length]]) / NORMAL_MAD
         leaves_noise = scores[event] ** 2 < (1 - 1e-9) * total
         if not (leaves_noise and scores[event] > _TRY * min(robust, np.sqrt(total / (len(basis) - basis.shape[1])))):
             break
@@ -89,11 +93,12 @@ def significant(fit: Fit) -> tuple[int, ...]:
     """Backward elimination by equation (10), until all pass or half have gone and the noise must be fitted again."""
     events, count, length = np.array(fit.events), len(fit.events), len(fit.problem.values)
     sizes, covariance = fit.solution.coefficients[:count], fit.solution.covariance[:count, :count]
+    variances = SeasonVariances.of(*fit.season_squares, _PRIOR_DF)
     while len(events) > count // 2:
         kinds, times = np.divmod(events, length)
         tails = special.stdtr(fit.df, -np.abs(sizes) / np.sqrt(covariance.diagonal()))
         deviates = -special.ndtri(np.maximum(tails, SMALLEST_PVALUE))
-        margins = fit.season_variances.deviates(deviates, fit.problem.seasons[times]) - _KEEP
+        margins = variances.deviates(deviates, fit.problem.seasons[times]) - KEEP
         if fit.problem.model.is_detrended:
             margins = np.where(kinds == TREND_PULSE, margins, np.minimum(margins, deviates - _KEEP_FROM_SI))
         if margins[weakest := int(margins.argmin())] > 0:

@@ -10,8 +10,8 @@ from seasdiag.stats.calendar_effects import Regressors
 from seasdiag.stats.calibrated import effects, outliers, volatility
 from seasdiag.stats.calibrated.seasonal_regression import Fit
 
-_BATCHES = (8, 16, 16)
-"""The outliers that may be added in each round. These limit the cost; the largest are found first."""
+_BATCHES = (2, 4, 8, 26)
+"""The outliers that may be added in each round. Few come first, or they would take up a volatile stretch."""
 
 
 def search(fit: Fit, offered: Sequence[Regressors]) -> Fit:

@@ -22,14 +22,15 @@ class SeasonVariances:
     df: FloatArray
 
     @classmethod
-    def of(cls, squares: ArrayLike, df: ArrayLike) -> SeasonVariances:
+    def of(cls, squares: ArrayLike, df: ArrayLike, most_prior_df: float = 1e6) -> SeasonVariances:
         """From each season's residual sum of squares and its degrees of freedom."""
         counts, squares = np.maximum(df, 0.1), np.add(squares, 1e-300)
         own = np.maximum(squares / counts * (counts.sum() / squares.sum()), _LEAST)
         logs = np.log(own * counts / 2) - special.digamma(counts / 2)
-        excess = logs.var(ddof=1) - special.zeta(2, counts / 2).mean()  # zeta(2, x) is the trigamma function
-        prior_df = 1 + 2 / max(excess, 1e-6)
-        common = np.exp(logs.mean() + special.digamma(prior_df / 2)) / (prior_df / 2)
+        mean, trigamma = logs.sum() / len(logs), special.zeta(2, counts / 2)
+        excess = (logs - mean) @ (logs - mean) / (len(logs) - 1) - trigamma.sum() / len(logs)
+        prior_df = 1 + 2 / max(excess, 2 / (most_prior_df - 1))
+        common = np.exp(mean + special.digamma(prior_df / 2)) / (prior_df / 2)
         variances = (prior_df * common + counts * own) / (prior_df + counts)
         return cls(variances * (counts @ (own / variances)) / counts.sum(), prior_df + counts)
 

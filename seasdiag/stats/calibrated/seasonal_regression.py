@@ -200,10 +200,14 @@ class Fit:
         return self.table[:, :-1][:, columns] @ self.solution.coefficients[columns]
 
     @cached_property
+    def season_squares(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each season's sum of squared one-step errors, and its degrees of freedom."""
+        seasons, errors = self.problem.seasons, self.in_time
+        return np.bincount(seasons, errors.residuals**2), np.bincount(seasons, 1 - errors.leverages)
+
+    @cached_property
     def season_variances(self) -> SeasonVariances:
-        seasons, period = self.problem.seasons, self.problem.period
-        squares = np.bincount(seasons, self.in_time.residuals**2, period)
-        return SeasonVariances.of(squares, np.bincount(seasons, 1 - self.in_time.leverages, period))
+        return SeasonVariances.of(*self.season_squares)
 
 
 @functools.lru_cache(maxsize=16)

@@ -13,7 +13,7 @@ from scipy import special
 from seasdiag.errors import Untestable
 from seasdiag.limits import MIN_YEARS
 from seasdiag.stats import noise
-from seasdiag.stats.base import ROUNDING, SMALLEST_PVALUE, FloatArray, HypothesisTest, as_series
+from seasdiag.stats.base import ROUNDING, SMALLEST_PVALUE, FloatArray, HypothesisTest, as_series, median
 from seasdiag.stats.calendar_effects import Regressors
 from seasdiag.stats.calibrated import effects, outliers, search, volatility
 from seasdiag.stats.calibrated.averaged_f import averaged_f
@@ -132,7 +132,7 @@ def calibrated_seasonality(
 
     problem = Problem(centred / scale, observed, period, model or noise.undetrended(len(series)), tuple(breaks), since)
     changes = np.diff(series[observed])
-    steps = int((np.abs(changes - np.median(changes)) > rounding).sum())
+    steps = int((np.abs(changes - median(changes)) > rounding).sum())
     others = int(observed.sum() - np.unique(series[observed], return_counts=True)[1].max())
     stepwise, tied = steps < len(changes) / 2, bool(others < (1 - _TIED) * observed.sum())
     unusual = max(min(steps, others), 1) if stepwise or tied else None
@@ -205,7 +205,7 @@ def noise_model_check(test: CalibratedTest) -> HypothesisTest:
     """A portmanteau test of the likeliest noise model, on the lags up to two years that are not seasonal.
 
     The whitened residuals are cosine coefficients, so the transform of their squares gives their autocorrelations:
-    equation (15).
+    equation (16).
 
     Parameters
     ----------

@@ -26,7 +26,7 @@ def si_covariance(test: CalibratedTest, detrender: Detrender | LongDetrender) ->
     Returns
     -------
     ndarray
-        A square matrix with a row for each time, known up to a factor: equation (11).
+        A square matrix with a row for each time, known up to a factor: equation (12).
 
     Examples
     --------
@@ -78,6 +78,6 @@ def f_threshold(test: CalibratedTest, detrender: Detrender | LongDetrender, obse
 def one_way_quantile(covariance: FloatArray, observed: ArrayLike, period: int, alpha: float) -> float:
     """:func:`f_threshold` from the covariance of the SI values."""
     times = np.flatnonzero(np.asarray(observed))
-    basis = np.linalg.qr(np.column_stack([np.ones(len(times)), harmonics(period)[times % period]]))[0][:, ::-1]
+    basis = np.linalg.qr(np.column_stack([np.ones(len(times)), harmonics(period)[times % period]]))[0][:, ::-1].copy()
     covariance = covariance if len(times) == len(covariance) else covariance[np.ix_(times, times)]
     return ratio_quantile(*anova_weights(covariance, basis, period - 1), alpha) * (len(times) - period) / (period - 1)

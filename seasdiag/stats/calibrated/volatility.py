@@ -10,7 +10,7 @@ import numpy as np
 from scipy import ndimage, special
 
 from seasdiag.limits import MIN_YEARS
-from seasdiag.stats.base import NORMAL_MAD, FloatArray
+from seasdiag.stats.base import NORMAL_MAD, FloatArray, median
 from seasdiag.stats.calibrated.seasonal_regression import Fit
 from seasdiag.stats.calibrated.whitening import Weighting
 
@@ -48,7 +48,7 @@ def weighting(fit: Fit, *, noise_only: bool = False) -> Weighting | None:
     if known.sum() < (MIN_YEARS + 1) * period:
         return None
     sizes = np.abs(errors[known]) / np.sqrt(df[known])
-    typical = float(np.median(sizes))
+    typical = median(sizes)
     if not typical > 0:
         return None
     shortest = max(period, 4)

@@ -39,13 +39,18 @@ class Filter:
 
     def settled(self, pattern: FloatArray) -> FloatArray:
         """The response to a pattern of mean zero that has always repeated."""
-        lag = np.exp(-2j * np.pi * np.arange(1, len(pattern) // 2 + 1) / len(pattern))
-        gain = np.polyval(self.numerator[::-1], lag) / np.polyval(self.denominator[::-1], lag)
-        return np.fft.irfft(np.fft.rfft(pattern) * np.r_[0, gain], len(pattern))
+        gain = np.divide(*(_lags(len(pattern))[:, : len(each)] @ each for each in (self.numerator, self.denominator)))
+        return np.fft.irfft(np.fft.rfft(pattern) * np.append(0, gain), len(pattern))
 
     def weights(self, length: int) -> FloatArray:
         """The response to a pulse."""
         return self(np.eye(1, length)[0])
+
+
+@functools.cache
+def _lags(period: int) -> np.ndarray:
+    """The first powers of the lag operator at each seasonal frequency."""
+    return np.exp(-2j * np.pi * np.outer(np.arange(1, period // 2 + 1), np.arange(4)) / period)
 
 
 @functools.cache

@@ -18,12 +18,13 @@ import numpy as np
 from scipy import fft, optimize, sparse
 from scipy.linalg import blas, lapack
 
+from seasdiag.cache import shared
 from seasdiag.errors import Untestable
 from seasdiag.stats.base import FloatArray
 from seasdiag.stats.modified_f.ma_errors import SeasonalMA
 from seasdiag.stats.modified_f.ma_likelihood import residual_log_determinant
 from seasdiag.stats.quadratic_forms import anova_weights
-from seasdiag.stats.season_table import OTHER, Factor, Layout
+from seasdiag.stats.season_table import OTHER, Calendar, Factor, Layout, layout_of
 
 _DENSE_POINTS = 230
 """Up to this many observations the dense method is the quicker."""
@@ -58,13 +59,21 @@ def season_weights(layout: Layout, covariance: FloatArray, ratio: float) -> tupl
 
 
 def _dense(layout: Layout, errors: SeasonalMA, tested: Factor, ratio: float) -> NullDistribution:
-    return _exact(layout, layout.covariance(errors.autocovariances(errors.memory)).toarray().T, tested, ratio)
+    matrix = errors.autocovariances(int(layout.times[-1]))[np.abs(layout.times[:, None] - layout.times)]
+    return _exact(layout, matrix.T, tested, ratio)
+
+
+@shared
+def _reflections(calendar: Calendar, first: Factor) -> FloatArray:
+    """LAPACK's reflectors for the design, with their block factors below them."""
+    design = layout_of(calendar).indicators(first)
+    return np.vstack(lapack.dgeqrt(min(design.shape[1], 64), design, overwrite_a=1)[:2])
 
 
 def _exact(layout: Layout, matrix: FloatArray, tested: Factor, ratio: float) -> NullDistribution:
     """Reflections turn S, which is overwritten, to an orthonormal basis of R's range followed by A's."""
-    design, removed = layout.indicators(OTHER[tested]), layout.df[OTHER[tested]]
-    reflectors, blocks, _ = lapack.dgeqrt(min(design.shape[1], 64), design, overwrite_a=1)
+    packed, removed = _reflections(layout.calendar, OTHER[tested]), layout.df[OTHER[tested]]
+    reflectors, blocks = packed[: len(matrix)], packed[len(matrix) :]
     for side, trans in (("L", "T"), ("R", "N")):
         matrix, _ = lapack.dgemqrt(reflectors, blocks, matrix, side=side, trans=trans, overwrite_c=1)
     covariance, residual_df = np.asfortranarray(matrix[:removed:-1, :removed:-1]), layout.df["residual"]

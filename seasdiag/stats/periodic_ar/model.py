@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -189,9 +190,9 @@ class PeriodicAR:
 
     def largest_root(self) -> float:
         """The largest modulus among the eigenvalues of a year's companion matrices multiplied (section 6)."""
-        year = np.eye(self.order)
-        for coefficients in self.coefficients:
-            year = np.vstack([coefficients @ year[np.array(self.lags) - 1], year[:-1]])
+        companions = np.tile(np.eye(self.order, k=-1), (len(self.coefficients), 1, 1))
+        companions[:, 0, np.array(self.lags) - 1] = self.coefficients
+        year = functools.reduce(np.matmul, companions[::-1])
         return float(np.abs(np.linalg.eigvals(year)).max())
 
     @property
