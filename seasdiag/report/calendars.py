@@ -6,7 +6,7 @@ import math
 
 from seasdiag.calendars.feasts import GREAT_FEASTS
 from seasdiag.calendars.regressors import HOLIDAY_WEEKS
-from seasdiag.checks.calendars import CALENDARS
+from seasdiag.checks.calendars import CALENDARS, LATER_YEARS
 from seasdiag.checks.calibrated import CALIBRATED
 from seasdiag.dates.countries import country_code, country_name
 from seasdiag.judge.result import Result
@@ -17,7 +17,7 @@ from seasdiag.stats.calibrated.effects import CalendarEffect
 
 _MOST_TERMS = 8
 _UNITS = {
-    WEEKDAY: "for each weekday, with the opposite in sum over the days of a weekend",
+    WEEKDAY: "for one more weekday, which the days of the weekend offset",
     WORKING_DAY: "for each working day, net of public holidays",
     HOLIDAY: "for each working day lost to a public holiday",
     f"{HOLIDAY} in the week before": "for each working day lost in the week before",
@@ -37,6 +37,9 @@ def lines(result: Result) -> dict[str, str]:
             found[effect.name[0].upper() + effect.name[1:]] = _detail(effect, main.in_logs, stock)
     if not (search and search.sought):
         return found
+    for effect in search.later_only:
+        heading = f"{effect.name[0].upper()}{effect.name[1:]}, in the last {LATER_YEARS} years only"
+        found[heading] = f"{_detail(effect, main.in_logs, stock)} ({p_is(effect.pvalue)})"
     text = listed(search.sought) + ", as for a stock" * stock
     if settings.calendar != "none" and result.series and result.series.calendar.knows_days:
         text += (
@@ -44,7 +47,7 @@ def lines(result: Result) -> dict[str, str]:
             if settings.country
             else ". National holidays and other moving feasts are allowed for only with --country"
         )
-    found["Calendar effects looked for"] = text + ". None was found" * (not main.calendar)
+    found["Calendar effects looked for"] = text + ". None was found" * (not (main.calendar or search.later_only))
     return found
 
 

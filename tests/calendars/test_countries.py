@@ -60,6 +60,18 @@ def test_the_page_names_the_feast_its_window_and_its_size_or_else_suggests_the_o
     assert given.verdict == "not seasonal" and given.findings[CALENDARS].matter and "such as CN" not in given.to_html()
 
 
+def test_a_feast_whose_effect_has_changed_is_found_in_the_later_years():
+    rng, months = np.random.default_rng(10), pd.period_range("1990-01", periods=360, freq="M")
+    feast = regressors_for(Calendar(12, 1990), 360, "CN")[-2].columns[:, 0]
+    early, late = feast * (np.arange(360) < 180), feast * (np.arange(360) >= 180)
+    effect = 12 * (early * (late @ late) / (early @ early) - late)  # over the whole span it comes to nothing
+    series = pd.Series(200 + BASIC["IMA 0.5"](rng, 360, 12) + effect, months)
+    assert seasdiag.diagnose(series, mode="additive").findings[CALENDARS].suggested == "lunar New Year"
+    result = seasdiag.diagnose(series, mode="additive", country="CN")
+    assert "lunar New Year" not in result.row()["calendar"] and "only in the last 15 years" in result.message
+    assert "Lunar New Year, in the last 15 years only" in result.to_html()
+
+
 def test_a_shock_is_not_taken_for_a_feast():
     rng = np.random.default_rng(3)
     for start in (39, 100, 136, 171):  # each in April or May, where Orthodox Easter falls
