@@ -1,9 +1,10 @@
-"""Speed and memory on real, ragged histories, against one SARIMAX (0,0,1)(0,0,1,12) fit of the same series.
+"""Speed and memory on real, ragged histories, against one SARIMAX fit and one X-13 run of the same series.
 
 With no flag, every part runs, which takes about half an hour. ``--cores`` needs two idle cores.
 """
 
 import argparse
+import functools
 import io
 import multiprocessing
 import os
@@ -23,6 +24,9 @@ import psutil
 import seasdiag
 
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+X13_MODELS = {"the airline model": "arima{model=(0 1 1)(0 1 1)}", "automdl": "automdl{}"}
+X13_SAMPLE = 20
 
 FIRST_SERIES = """
 import os, sys
@@ -61,8 +65,25 @@ def sarimax_seconds(diagnosis):
     table = np.append(si, np.full(-len(si) % 12, np.nan)).reshape(-1, 12)
     with warnings.catch_warnings(action="ignore"):
         residuals = table - np.nanmean(table, axis=0) - np.nanmean(table, axis=1, keepdims=True) + np.nanmean(table)
-        errors = residuals.ravel()[: len(si)]
+        errors = residuals.ravel()[: len(si)] / np.nanstd(residuals)  # on tiny values its optimiser takes twice as long
         return timed(lambda: SARIMAX(errors, order=(0, 0, 1), seasonal_order=(0, 0, 1, 12)).fit(disp=False))[1]
+
+
+def x13_seconds(diagnosis, model):
+    """One ordinary adjustment, of as much of the series as X-13 takes. NaN if it gives up."""
+    from seasdiag import x13
+    from seasdiag.detrend.simple import fill_gaps
+    from seasdiag.errors import X13Error
+
+    values = np.exp(fill_gaps(np.log(diagnosis.series.original), 12))[-720:]
+    rows = "\n".join(f"{value:.3f}" for value in values)
+    with x13.scratch() as folder:
+        specs = f"series{{start=1961.1 data=(\n{rows})}}", "transform{function=log}", model, "outlier{}", "x11{}"
+        (folder / "run.spc").write_text("\n".join(specs) + "\n")
+        try:
+            return timed(x13.run, folder, "run", "-q")[1]
+        except X13Error:
+            return np.nan
 
 
 def simulated(count, length=120):
@@ -84,41 +105,44 @@ def prices(sample):
     return frame.iloc[:, np.sort(np.argsort(frame.count().to_numpy(), kind="stable")[places])]
 
 
-def _batch(frame, singly):
-    """Seconds for the batch and, by name, for SARIMAX and for each series alone with the caches emptied."""
-    from seasdiag import cache
-
+def _batch(frame, adjusted):
+    """Mean seconds for each step. The peers run between the steps, since a machine's speed varies over minutes."""
     batch, seconds = timed(seasdiag.diagnose_many, frame)
     tested = [each for each in batch if each.status == "ok"]
     sarimax_seconds(tested[0])
-    fits, alone = {}, {}
-    for each in tested:
-        fits[each.name] = sarimax_seconds(each)
-        if singly:
-            cache.clear()
-            alone[each.name] = timed(seasdiag.diagnose, frame[each.name])[1]
-    return seconds, pd.Series(fits), pd.Series(alone, dtype=float)
+    fits, steps = [sarimax_seconds(each) for each in tested[::3]], {"Every test": seconds / len(tested)}
+    for part, pages in enumerate(("none", "all"), 1):
+        with tempfile.TemporaryDirectory() as scratch:
+            writing = timed(functools.partial(batch.write, scratch, pages=pages))[1]
+        steps[f"Every test, and the output with --pages {pages}"] = (seconds + writing) / len(tested)
+        fits += [sarimax_seconds(each) for each in tested[part::3]]
+    pairs = [name for name in frame if name in adjusted][::3]
+    seconds = timed(lambda: seasdiag.diagnose_many(frame[pairs], adjusted=adjusted[pairs]))[1]
+    steps["Every test, and those of the published adjusted series"] = seconds / len(pairs)
+    some = tested[:: max(len(tested) // X13_SAMPLE, 1)]
+    peers = {
+        f"X-13 with {name}": np.nanmean([x13_seconds(each, spec) for each in some]) for name, spec in X13_MODELS.items()
+    }
+    return len(tested), steps, {"SARIMAX": np.mean(fits), **peers}
 
 
-def _report_batch(title, frame, limit, singly=False):
-    seconds, fits, alone = afresh(_batch, frame, singly)
-    print(f"{title}: {len(fits)} of {frame.shape[1]} series tested")
-    print(f"  {1000 * seconds / len(fits):.0f} ms a series, against {1000 * fits.mean():.0f} ms for SARIMAX")
-    report("  fits a series", seconds / fits.sum(), limit)
-    if frame.shape[1] > 300:  # a sample would bear more than its share
-        report("  with the imports", (seconds + _first_series(simulated(1).s0)[0]) / fits.sum(), limit)
-    if singly:
-        report(f"  the dearest series alone, {(alone / fits).idxmax()}", (alone / fits).max(), 10)
+def _report_batch(title, frame, limit):
+    count, steps, peers = afresh(_batch, frame, data.adjusted_prices().loc[frame.index[0] :])
+    print(f"{title}: {count} of {frame.shape[1]} series tested")
+    for name, seconds in (steps | peers).items():
+        ratios = ", ".join(f"{seconds / unit:.2f} of {peer}" for peer, unit in peers.items())
+        print(f"  {name}: {1000 * seconds:.0f} ms; {ratios}")
+    report("  SARIMAX fits, with the output but no pages", list(steps.values())[1] / peers["SARIMAX"], limit)
 
 
 def histories(options):
     """The whole history of the national consumer prices."""
-    _report_batch("Whole histories", prices(options.sample), 2, singly=True)
+    _report_batch("Whole histories", prices(options.sample), 1.5)
 
 
 def decade(options):
     """Their last ten years."""
-    _report_batch("Last ten years", prices(options.sample).iloc[-120:].dropna(axis=1, how="all"), 0.5)
+    _report_batch("Last ten years", prices(options.sample).iloc[-120:].dropna(axis=1, how="all"), 0.8)
 
 
 def _longest(series):

@@ -18,8 +18,8 @@ from seasdiag.stats.base import HypothesisTest
 from seasdiag.stats.calibrated.effects import CalendarEffect
 from seasdiag.stats.calibrated.outliers import Outlier
 from seasdiag.stats.calibrated.pattern import Pattern
-from seasdiag.stats.calibrated.threshold import one_way_quantile
 from seasdiag.stats.calibrated.volatility import Stretch
+from seasdiag.stats.modified_f.filtered import one_way_quantile
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from seasdiag.detrend import stl
 from seasdiag.series import FloatArray
 
 
 def trend(method: str, values: FloatArray, period: int) -> FloatArray:
     """What "stl", "difference" or "none" takes away from a series."""
     if method == "stl":
-        return stl.trend(fill_gaps(values, period), period)
+        from statsmodels.tsa.seasonal import STL  # most of a second, which runs through X-11 need not pay
+
+        level = np.nanmean(values)  # kept out of STL's running sums, which would lose digits to it
+        return STL(fill_gaps(values, period) - level, period=period).fit().trend + level
     if method == "difference":
         return np.concatenate([[np.nan], values[:-1]])
     return np.full(len(values), np.nanmean(values))

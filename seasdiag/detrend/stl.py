@@ -1,7 +1,7 @@
 """STL's trend (Cleveland et al. 1990) as statsmodels computes it by default, without robustness weights.
 
-Each smoother is a banded matrix, built once for all the passes. That is many times quicker than statsmodels on a long
-series, spares its import, and serves the columns of a matrix as well as one series.
+A series gets its trend from statsmodels. This is for the filter's matrix, which is the trend of every column of the
+identity: statsmodels takes one column at a time, and needs twenty times as long. A test holds the two together.
 """
 
 from __future__ import annotations

@@ -11,13 +11,14 @@ from seasdiag.stats.calibrated.seasonality import (
     noise_model_check,
     pattern_change,
 )
-from seasdiag.stats.calibrated.threshold import f_threshold, si_covariance
+from seasdiag.stats.calibrated.threshold import f_threshold
 from seasdiag.stats.companions import combined_test, friedman, kruskal_wallis, m7, moving_f, qs, stable_f
 from seasdiag.stats.designs.ar_groups import GroupMeans, group_means
 from seasdiag.stats.designs.block_designs import JointFit, fit_block_designs, same_pattern
 from seasdiag.stats.designs.circularity import box_epsilon, box_m, epsilons, mauchly, two_stage_circularity
 from seasdiag.stats.designs.repeated_measures import repeated_measures_anova
-from seasdiag.stats.modified_f.f_tests import ModifiedF, annual_shift, stable_seasonality, stable_seasonality_pvalue
+from seasdiag.stats.modified_f.f_tests import ModifiedF, annual_shift, stable_seasonality
+from seasdiag.stats.modified_f.filtered import si_covariance, stable_seasonality_pvalue
 from seasdiag.stats.modified_f.seasonal_ma import SeasonalMA, SeasonalMAFit, fit_seasonal_ma
 from seasdiag.stats.periodic_ar.dynamics import variance_homogeneity
 from seasdiag.stats.periodic_ar.model import PeriodicAR, fit_periodic_ar

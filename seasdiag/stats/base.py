@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -23,9 +24,41 @@ NORMAL_MAD = 0.6745
 """The median absolute value of a standard normal variable."""
 
 
+class Summarised:
+    """Makes a dataclass print its figures to four digits, and only the size of each array or long sequence."""
+
+    def __init_subclass__(cls) -> None:
+        if "__repr__" not in vars(cls):  # ``dataclass`` writes its own unless the class itself has one
+            cls.__repr__ = _summary  # type: ignore[method-assign, assignment]
+
+
+def _summary(self: Any) -> str:
+    shown = [each.name for each in fields(self) if each.repr and each.name != "null"]
+    return f"{type(self).__name__}({', '.join(f'{name}={_brief(getattr(self, name))}' for name in shown)})"
+
+
+def _brief(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.4g}"
+    if isinstance(value, np.ndarray):
+        return f"<{' by '.join(map(str, value.shape))} array>"
+    if not isinstance(value, tuple):
+        return repr(value)
+    if len(value) > 4 or any(is_dataclass(each) for each in value):
+        return f"<{len(value)} item{'s' * (len(value) > 1)}>"
+    return f"({', '.join(map(_brief, value))}{',' * (len(value) == 1)})"
+
+
 @dataclass(frozen=True, kw_only=True)
-class HypothesisTest:
-    """The outcome of a test. Methods with more to say extend it."""
+class HypothesisTest(Summarised):
+    """The outcome of a test. Methods with more to say extend it.
+
+    Examples
+    --------
+    >>> from seasdiag import stats
+    >>> stats.stable_f([1, 3, 2, 5, 1, 4], 2)
+    HypothesisTest(statistic=16, pvalue=0.01613, df=(1, 4))
+    """
 
     statistic: float
     pvalue: float

@@ -20,7 +20,32 @@ RULE_OF_THUMB = 7.0
 
 
 def stable_f(si: ArrayLike, period: int, *, first_season: int = 1) -> HypothesisTest:
-    """X-11's F for stable seasonality: the one-way analysis of variance by season, on every observation."""
+    """X-11's F for stable seasonality: the one-way analysis of variance by season, on every observation.
+
+    Parameters
+    ----------
+    si : array_like
+        The detrended series in time order, with NaN in the gaps.
+    period : int
+        The number of seasons in a year.
+    first_season : int, default 1
+        The season of the first value, from 1.
+
+    Returns
+    -------
+    HypothesisTest
+        Its p-value assumes independent errors, and is far too small after a trend filter.
+
+    References
+    ----------
+    Ladiray and Quenneville (2001).
+
+    Examples
+    --------
+    >>> si = np.random.default_rng(0).standard_normal(120) + np.tile(np.arange(12) / 4, 10)
+    >>> stable_f(si, 12)
+    HypothesisTest(statistic=13.12, pvalue=1.627e-15, df=(11, 108))
+    """
     sample = Sample.of(as_series(si, period, first_season), period, first_season)
     values = sample.values - sample.values.mean()
     fitted = (np.bincount(sample.seasons, values) / np.bincount(sample.seasons))[sample.seasons]
@@ -34,7 +59,31 @@ def stable_f(si: ArrayLike, period: int, *, first_season: int = 1) -> Hypothesis
 
 
 def kruskal_wallis(si: ArrayLike, period: int, *, first_season: int = 1) -> HypothesisTest:
-    """Kruskal and Wallis's test by season. Ties share their mean rank and, as in X-13, bring no correction."""
+    """Kruskal and Wallis's test by season. Ties share their mean rank and, as in X-13, bring no correction.
+
+    Parameters
+    ----------
+    si : array_like
+        The detrended series in time order, with NaN in the gaps.
+    period : int
+        The number of seasons in a year.
+    first_season : int, default 1
+        The season of the first value, from 1.
+
+    Returns
+    -------
+    HypothesisTest
+
+    References
+    ----------
+    Ladiray and Quenneville (2001).
+
+    Examples
+    --------
+    >>> si = np.random.default_rng(0).standard_normal(120) + np.tile(np.arange(12) / 4, 10)
+    >>> kruskal_wallis(si, 12)
+    HypothesisTest(statistic=68.47, pvalue=2.386e-10, df=(11,))
+    """
     sample = Sample.of(as_series(si, period, first_season), period, first_season)
     size = len(sample.values)
     sums = np.bincount(sample.seasons, _midranks(sample.values) - (size + 1) / 2)
@@ -48,6 +97,29 @@ def friedman(si: ArrayLike, period: int, *, first_season: int = 1) -> Hypothesis
     As in JDemetra+, the years are whole runs of ``period`` points counted back from the last observation. A year with
     gaps is ranked on what it has, and the rank sums are weighed by their covariance under permutation within years:
     without gaps, that is Friedman's statistic.
+
+    Parameters
+    ----------
+    si : array_like
+        The detrended series in time order, with NaN in the gaps.
+    period : int
+        The number of seasons in a year.
+    first_season : int, default 1
+        The season of the first value, from 1.
+
+    Returns
+    -------
+    HypothesisTest
+
+    References
+    ----------
+    Friedman (1937).
+
+    Examples
+    --------
+    >>> si = np.random.default_rng(0).standard_normal(120) + np.tile(np.arange(12) / 4, 10)
+    >>> friedman(si, 12)
+    HypothesisTest(statistic=66.37, pvalue=5.95e-10, df=(11,))
     """
     sample = Sample.of(as_series(si, period, first_season), period, first_season)
     length = int(sample.times[-1]) + 1
@@ -81,6 +153,31 @@ def moving_f(si: ArrayLike, period: int, *, first_season: int = 1, centre: float
     ``centre`` is 1 for ratios and 0 otherwise, as for a log-additive run, whose D8 is in logarithms. As in X-13,
     partial calendar years at either end are left out. Gaps inside the other years make the table unbalanced, and it
     is fitted as such.
+
+    Parameters
+    ----------
+    si : array_like
+        The detrended series in time order, with NaN in the gaps.
+    period : int
+        The number of seasons in a year.
+    first_season : int, default 1
+        The season of the first value, from 1.
+    centre : float, default 0
+        The value of SI that means no movement.
+
+    Returns
+    -------
+    HypothesisTest
+
+    References
+    ----------
+    Ladiray and Quenneville (2001).
+
+    Examples
+    --------
+    >>> si = np.random.default_rng(0).standard_normal(120) + np.tile(np.arange(12) / 4, 10)
+    >>> moving_f(si, 12)
+    HypothesisTest(statistic=1.26, pvalue=0.2685, df=(9, 99))
     """
     series = as_series(si, period, first_season)
     if not math.isfinite(centre):
@@ -103,12 +200,58 @@ def moving_f(si: ArrayLike, period: int, *, first_season: int = 1, centre: float
 
 
 def m7(stable: HypothesisTest, moving: HypothesisTest) -> float:
-    """X-11's M7, from the results of `stable_f` and `moving_f`. Below 1, seasonality counts as identifiable."""
+    """X-11's M7, from the results of `stable_f` and `moving_f`. Below 1, seasonality counts as identifiable.
+
+    Parameters
+    ----------
+    stable : HypothesisTest
+        The result of :func:`stable_f`.
+    moving : HypothesisTest
+        The result of :func:`moving_f`.
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    Ladiray and Quenneville (2001).
+
+    Examples
+    --------
+    >>> si = np.random.default_rng(0).standard_normal(120) + np.tile(np.arange(12) / 4, 10)
+    >>> round(m7(stable_f(si, 12), moving_f(si, 12)), 2)
+    0.64
+    """
     return math.sqrt(sum(_m7_terms(stable, moving)) / 2)
 
 
 def combined_test(stable: HypothesisTest, moving: HypothesisTest, kruskal: HypothesisTest) -> str:
-    """X-11's test for identifiable seasonality: "present", "probably not present" or "not present"."""
+    """X-11's test for identifiable seasonality: "present", "probably not present" or "not present".
+
+    Parameters
+    ----------
+    stable : HypothesisTest
+        The result of :func:`stable_f`.
+    moving : HypothesisTest
+        The result of :func:`moving_f`.
+    kruskal : HypothesisTest
+        The result of :func:`kruskal_wallis`.
+
+    Returns
+    -------
+    str
+
+    References
+    ----------
+    Ladiray and Quenneville (2001).
+
+    Examples
+    --------
+    >>> si = np.random.default_rng(0).standard_normal(120) + np.tile(np.arange(12) / 4, 10)
+    >>> combined_test(stable_f(si, 12), moving_f(si, 12), kruskal_wallis(si, 12))
+    'present'
+    """
     t1, t2 = _m7_terms(stable, moving)
     if stable.pvalue >= 0.001 or (moving.pvalue <= 0.05 and (t1 + t2) / 2 >= 1):
         return "not present"
@@ -123,6 +266,28 @@ def qs(series: ArrayLike, period: int, *, first_season: int = 1) -> HypothesisTe
     The series is differenced, without logarithms, and its mean change removed. If a trend still shows in the
     autocorrelations, it is differenced again. QS is the Ljung-Box sum over those of the first two seasonal lags that
     are positive, and zero unless the first is. Its chi-square reference is X-13's approximation.
+
+    Parameters
+    ----------
+    series : array_like
+        The series before detrending, in time order, with NaN in the gaps.
+    period : int
+        The number of seasons in a year.
+    first_season : int, default 1
+        The season of the first value, from 1.
+
+    Returns
+    -------
+    HypothesisTest
+
+    References
+    ----------
+    US Census Bureau, X-13ARIMA-SEATS Reference Manual.
+
+    Examples
+    --------
+    >>> qs(np.random.default_rng(0).standard_normal(120).cumsum() + np.tile(np.arange(12) / 4, 10), 12)
+    HypothesisTest(statistic=41.73, pvalue=8.675e-10, df=(2,))
     """
     values = as_series(series, period, first_season)
     changes = np.diff(values / Sample.of(values, period, first_season).scale)
@@ -161,5 +326,6 @@ def _m7_terms(stable: HypothesisTest, moving: HypothesisTest) -> tuple[float, fl
 
 
 def _midranks(values: FloatArray) -> FloatArray:
+    """As ``scipy.stats.rankdata``. That module is slow to import, so the tests here are only checked against it."""
     ordered = np.sort(values)
     return (ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right") + 1) / 2

@@ -1,4 +1,7 @@
-"""Sample autocorrelations of a series with gaps, and the Ljung-Box sum that QS and the residual check share."""
+"""Sample autocorrelations of a series with gaps, and the Ljung-Box sum that QS and the residual check share.
+
+Those of statsmodels are slow to import, and its Ljung-Box test takes no gaps. A test holds ours to them.
+"""
 
 from __future__ import annotations
 

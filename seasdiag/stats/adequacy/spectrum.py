@@ -73,9 +73,16 @@ def ar_spectrum(values: ArrayLike, period: int) -> Spectrum:
 
     As in X-13, the coefficients solve the Yule-Walker equations. A change that a gap hides counts as the mean change.
 
-    Args:
-        values: In time order, NaN in the gaps; logarithms if the series is multiplicative.
-        period: Seasons in a year, at most 12.
+    Parameters
+    ----------
+    values : array_like
+        In time order, NaN in the gaps; logarithms if the series is multiplicative.
+    period : int
+        Seasons in a year, at most 12.
+
+    Returns
+    -------
+    Spectrum
     """
     series = as_series(values, period)
     if period > 12:

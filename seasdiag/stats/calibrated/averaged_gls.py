@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack
@@ -30,7 +30,7 @@ class LeastSquares:
         if len(table) <= count:
             raise np.linalg.LinAlgError
         packed, scalars, _, _ = lapack.dgeqrf(table[:, :-1], lwork=64 * count)
-        triangle = packed[:count] * _upper(count)
+        triangle = packed[:count] * (np.arange(count)[:, None] <= np.arange(count))
         if (triangle.diagonal() ** 2 <= 1e-18 * np.einsum("ij,ij->j", triangle, triangle)).any():
             raise np.linalg.LinAlgError
         basis = lapack.dorgqr(packed, scalars, lwork=64 * count, overwrite_a=1)[0]
@@ -138,19 +138,9 @@ class Regression:
         )
 
 
-@cache
-def _upper(count: int) -> FloatArray:
-    return np.triu(np.ones((count, count)))
-
-
 def _grams(precisions: FloatArray, table: FloatArray) -> FloatArray:
     """``table' P table`` for each diagonal ``P``."""
     count = table.shape[1]
     if table.size * count > 2**17:  # the products of every two columns would not stay in the processor's cache
-        grams = np.empty((len(precisions), count, count))
-        for gram, row in zip(grams, np.sqrt(precisions), strict=True):
-            scaled = table * row[:, None]
-            np.matmul(scaled.T, scaled, out=gram)
-        return grams
-    products = np.einsum("ti,tj->tij", table, table).reshape(len(table), -1)
-    return (precisions @ products).reshape(len(precisions), count, count)
+        return np.array([(scaled := table * row[:, None]).T @ scaled for row in np.sqrt(precisions)])
+    return (precisions @ np.einsum("ti,tj->tij", table, table).reshape(len(table), -1)).reshape(-1, count, count)

@@ -18,7 +18,6 @@ from seasdiag.stats.calibrated.pattern import COVERAGE
 from seasdiag.stats.calibrated.season_variances import SeasonVariances
 from seasdiag.stats.calibrated.seasonal_regression import Fit, harmonics
 from seasdiag.stats.calibrated.seasonality import CalibratedTest
-from seasdiag.stats.calibrated.whitening import Filter
 
 RECENT_YEARS = 10
 """The span of ``p_recent``, and of the advice when the pattern drifts."""
@@ -191,8 +190,7 @@ def _jump(values: FloatArray, weights: FloatArray, fit: Fit, position: int) -> t
 def _to_coefficients(fit: Fit) -> FloatArray:
     """The matrix that turns the seasonal means of the innovations into the coefficients of the harmonics."""
     period = fit.problem.period
-    pulse = Filter(fit.filter.denominator, fit.filter.numerator).settled(np.eye(period)[0])
-    return harmonics(period).T @ linalg.circulant(pulse)
+    return harmonics(period).T @ linalg.circulant(fit.filter.inverse.settled(np.eye(period)[0]))
 
 
 def _sizes(values: FloatArray, weights: FloatArray, fit: Fit, unit: float, change: int) -> Sizes:

@@ -13,6 +13,7 @@ from seasdiag.stats.calibrated.averaged_gls import LeastSquares
 from seasdiag.stats.calibrated.season_variances import SeasonVariances
 from seasdiag.stats.calibrated.seasonal_regression import STEP, TREND_PULSE, Fit
 
+_KINDS = "additive outlier", "level shift"
 KEEP = 3.9
 """The critical value. It is X-13's default for twelve years of months, 3.89, rounded."""
 _TRY = 3.5
@@ -126,14 +127,13 @@ def isolated(fit: Fit) -> tuple[int, ...]:
 
 def describe(fit: Fit, scale: float) -> tuple[Outlier, ...]:
     """The events of a fit in time order. ``scale`` turns the fitted values' units into the series'."""
-    outliers = []
-    for position, event in enumerate(fit.events):
-        block, index = divmod(event, len(fit.problem.values))
-        size, variance = fit.solution.coefficients[position], fit.solution.covariance[position, position]
-        if block != TREND_PULSE:
-            kind = "level shift" if block == STEP else "additive outlier"
-            outliers.append(Outlier(index, kind, float(size * scale), float(size / np.sqrt(variance))))
-    return tuple(sorted(outliers, key=lambda outlier: outlier.index))
+    kinds, times = np.divmod(np.array(fit.events, dtype=int), len(fit.problem.values))
+    sizes, errors = fit.solution.coefficients, np.sqrt(fit.solution.covariance.diagonal())
+    return tuple(
+        Outlier(int(times[n]), _KINDS[kinds[n]], float(sizes[n] * scale), float(sizes[n] / errors[n]))
+        for n in np.argsort(times, kind="stable")
+        if kinds[n] != TREND_PULSE
+    )
 
 
 def _from_series(fit: Fit) -> _Whitened:

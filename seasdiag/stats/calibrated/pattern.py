@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from seasdiag.stats.base import FloatArray
+from seasdiag.stats.base import FloatArray, Summarised
 from seasdiag.stats.calibrated.seasonal_regression import Fit, harmonics
 
 COVERAGE = 0.95
@@ -16,7 +16,7 @@ _CANDIDATES = 6
 
 
 @dataclass(frozen=True, eq=False)
-class Pattern:
+class Pattern(Summarised):
     """Seasonal effects that sum to zero, the first season of the year first, with 95% intervals."""
 
     effects: FloatArray

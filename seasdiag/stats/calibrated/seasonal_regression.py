@@ -42,16 +42,8 @@ class Problem:
         return np.arange(len(self.values)) % self.period
 
     @cached_property
-    def gaps(self) -> list[int]:
-        return np.flatnonzero(~self.observed).tolist()
-
-    @cached_property
     def pattern_columns(self) -> FloatArray:
-        return harmonics(self.period)[self.seasons] * self.current[:, None]
-
-    @cached_property
-    def current(self) -> np.ndarray:
-        return np.arange(len(self.values)) >= self.since
+        return harmonics(self.period)[self.seasons] * (np.arange(len(self.values))[:, None] >= self.since)
 
     def event_columns(self, events: tuple[int, ...], family: Family) -> FloatArray:
         """What would be seen of each event."""
@@ -67,8 +59,8 @@ class Problem:
         times = np.arange(length)[:, None]
         in_series = np.hstack([times / length - 0.5, times >= np.array(self.breaks)])
         if self.since:
-            in_series = np.hstack([in_series, harmonics(self.period)[self.seasons] * ~self.current[:, None]])
-        return np.hstack([family.observe(in_series), times == np.array(self.gaps)])
+            in_series = np.hstack([in_series, harmonics(self.period)[self.seasons] * (times < self.since)])
+        return np.hstack([family.observe(in_series), times == np.flatnonzero(~self.observed)])
 
     @cached_property
     def shared_columns(self) -> list[tuple[FloatArray, FloatArray]]:
@@ -100,11 +92,8 @@ class Fit:
     @cached_property
     def exposure(self) -> FloatArray:
         """What the tested pattern is multiplied by at each time."""
-        weights = self.scales**-2
-        if self.split is None:
-            return self.problem.current.astype(float)
-        later = np.arange(len(weights)) >= self.split
-        return later - weights @ later / weights.sum()
+        later = np.arange(len(self.scales)) >= (self.problem.since if self.split is None else self.split)
+        return later - (0.0 if self.split is None else np.average(later, weights=self.scales**-2))
 
     @cached_property
     def scales(self) -> FloatArray:

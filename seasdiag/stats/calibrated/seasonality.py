@@ -55,7 +55,7 @@ class CalibratedTest(HypothesisTest):
     """In either case, how many values or changes differ from the commonest."""
     calendar: tuple[CalendarEffect, ...] = ()
     volatile: tuple[Stretch, ...] = ()
-    shapes: dict[str, float] = field(default_factory=dict, compare=False)
+    shapes: dict[str, float] = field(default_factory=dict, repr=False, compare=False)
     """``"any"`` is ``pvalue``. ``"wave"`` and ``"step"`` are NaN: they are kept for the programs that read them."""
     scale: float = field(default=1.0, repr=False)
     """Turns the units of ``fit`` into those of the series."""

@@ -34,23 +34,19 @@ class Filter:
     def transposed(self, columns: FloatArray) -> FloatArray:
         return self(columns[::-1])[::-1]
 
-    def inverse(self, columns: FloatArray) -> FloatArray:
-        return Filter(self.denominator, self.numerator)(columns)
+    @property
+    def inverse(self) -> Filter:
+        return Filter(self.denominator, self.numerator)
 
     def settled(self, pattern: FloatArray) -> FloatArray:
         """The response to a pattern of mean zero that has always repeated."""
-        gain = np.divide(*(_lags(len(pattern))[:, : len(each)] @ each for each in (self.numerator, self.denominator)))
+        lags = np.exp(-2j * np.pi / len(pattern) * np.arange(1, len(pattern) // 2 + 1)[:, None] * np.arange(3))
+        gain = lags[:, : len(self.numerator)] @ self.numerator / (lags[:, : len(self.denominator)] @ self.denominator)
         return np.fft.irfft(np.fft.rfft(pattern) * np.append(0, gain), len(pattern))
 
     def weights(self, length: int) -> FloatArray:
         """The response to a pulse."""
         return self(np.eye(1, length)[0])
-
-
-@functools.cache
-def _lags(period: int) -> np.ndarray:
-    """The first powers of the lag operator at each seasonal frequency."""
-    return np.exp(-2j * np.pi * np.outer(np.arange(1, period // 2 + 1), np.arange(4)) / period)
 
 
 @functools.cache

@@ -10,11 +10,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from seasdiag.stats.base import HypothesisTest, as_series
-from seasdiag.stats.modified_f.null_distribution import null_distribution, season_weights
+from seasdiag.stats.modified_f.null_distribution import null_distribution
 from seasdiag.stats.modified_f.seasonal_ma import SeasonalMA, fit_seasonal_ma
 from seasdiag.stats.quadratic_forms import positive_probability, satterthwaite_probability
 from seasdiag.stats.season_table import Factor, Sample, layout_of
@@ -27,7 +26,15 @@ _NULLS = {
 
 @dataclass(frozen=True, kw_only=True)
 class ModifiedF(HypothesisTest):
-    """``statistic`` is the modified F. ``df`` are those of the two-way F, but the p-value is not from an F table."""
+    """``statistic`` is the modified F. ``df`` are those of the two-way F, but the p-value is not from an F table.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> si = np.random.default_rng(0).standard_normal(120) + np.tile(np.arange(12) / 4, 10)
+    >>> round(stable_seasonality(si, 12, errors=SeasonalMA([0.3], [-0.2], 12)).factor, 2)
+    0.71
+    """
 
     unmodified: float
     """The two-way F."""
@@ -43,28 +50,7 @@ def stable_seasonality(
 ) -> ModifiedF:
     """Test that the seasons do not differ (2.3), by the modified F of equation 2.7.
 
-    ``errors`` is the error model; by default, order (1, 1) is fitted by REML. The p-value takes that model as known.
-    ``method`` says which p-value is ``pvalue``: "exact", or the paper's "satterthwaite".
-    """
-    return _modified_f("season", si, period, errors, first_season, method)
-
-
-def annual_shift(
-    si: ArrayLike, period: int, *, errors: SeasonalMA | None = None, first_season: int = 1, method: str = "exact"
-) -> ModifiedF:
-    """Test that the years do not differ (2.4), by the modified F of equation 2.6. Options are as for the seasons.
-
-    A trend filter absorbs annual shifts, so expect a large p-value after X-11 or STL.
-    """
-    return _modified_f("year", si, period, errors, first_season, method)
-
-
-def stable_seasonality_pvalue(si: ArrayLike, period: int, covariance: ArrayLike, *, first_season: int = 1) -> float:
-    """The p-value of the modified F for stable seasonality when the SI values have a given covariance.
-
-    The modified F is a multiple of the two-way F, so both have the p-value of the quadratic form (2.8). The paper takes
-    its covariance from a seasonal moving average, which cannot describe what a trend filter does to noise. With the
-    matrix of :func:`si_covariance` in its place, this is the column ``p_modified_calibrated``.
+    After a trend filter the p-value is too small: see :func:`stable_seasonality_pvalue`.
 
     Parameters
     ----------
@@ -72,36 +58,67 @@ def stable_seasonality_pvalue(si: ArrayLike, period: int, covariance: ArrayLike,
         The detrended series in time order, with NaN in the gaps.
     period : int
         The number of seasons in a year.
-    covariance : array_like
-        The covariance of `si` when there is no seasonality, up to a factor. It has a row for each gap too.
+    errors : SeasonalMA, optional
+        The error model, which the p-value takes as known. By default, order (1, 1) is fitted by REML.
     first_season : int, default 1
         The season of the first value, from 1.
+    method : {'exact', 'satterthwaite'}
+        Which p-value is ``pvalue``: by numerical integration, or by the paper's approximation (2.9).
 
     Returns
     -------
-    float
-        It is exact for up to 230 observations. Beyond that, the denominator of the F is taken as an independent
-        chi-square with the same mean and variance.
+    ModifiedF
 
     References
     ----------
-    Sutradhar, Dagum and Solomon (1991), section 2.
+    Sutradhar, Dagum and Solomon (1991).
 
     Examples
     --------
     >>> import numpy as np
-    >>> si = np.random.default_rng(0).standard_normal(120)
-    >>> round(stable_seasonality_pvalue(si, 12, np.eye(120)), 3)  # the p-value of the ordinary two-way F
-    0.165
+    >>> si = np.random.default_rng(0).standard_normal(120) + np.tile(np.arange(12) / 4, 10)
+    >>> stable_seasonality(si, 12).pvalue < 0.01
+    True
     """
-    series, matrix = as_series(si, period, first_season), np.asarray(covariance, dtype=float)
-    if matrix.shape != (len(series),) * 2 or not np.isfinite(matrix).all():
-        raise ValueError(f"covariance must be a finite matrix with {len(series)} rows and columns")
-    sample, observed = Sample.of(series, period, first_season), ~np.isnan(series)
-    layout = layout_of(sample.calendar)
-    squares = layout.anova(sample.values).squares
-    matrix = matrix if observed.all() else matrix[np.ix_(observed, observed)]
-    return positive_probability(*season_weights(layout, matrix, squares["season"] / squares["residual"]))
+    return _modified_f("season", si, period, errors, first_season, method)
+
+
+def annual_shift(
+    si: ArrayLike, period: int, *, errors: SeasonalMA | None = None, first_season: int = 1, method: str = "exact"
+) -> ModifiedF:
+    """Test that the years do not differ (2.4), by the modified F of equation 2.6.
+
+    A trend filter absorbs annual shifts, so expect a large p-value after X-11 or STL.
+
+    Parameters
+    ----------
+    si : array_like
+        The detrended series in time order, with NaN in the gaps.
+    period : int
+        The number of seasons in a year.
+    errors : SeasonalMA, optional
+        The error model, which the p-value takes as known. By default, order (1, 1) is fitted by REML.
+    first_season : int, default 1
+        The season of the first value, from 1.
+    method : {'exact', 'satterthwaite'}
+        Which p-value is ``pvalue``: by numerical integration, or by the paper's approximation (2.9).
+
+    Returns
+    -------
+    ModifiedF
+
+    References
+    ----------
+    Sutradhar, Dagum and Solomon (1991).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> si = np.random.default_rng(0).standard_normal(120) + np.tile(np.arange(12) / 4, 10)
+    >>> annual_shift(si, 12).pvalue < 0.01
+    False
+    """
+    return _modified_f("year", si, period, errors, first_season, method)
 
 
 def _modified_f(

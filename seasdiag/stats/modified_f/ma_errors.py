@@ -9,14 +9,19 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seasdiag.stats.base import FloatArray
+from seasdiag.stats.base import FloatArray, Summarised
 
 
 @dataclass(frozen=True)
-class SeasonalMA:
+class SeasonalMA(Summarised):
     """U = (1 - theta[0] B - ...)(1 - seasonal_theta[0] B^period - ...) e.
 
     These are Box and Jenkins's signs, opposite to statsmodels'. The coefficients are kept as tuples of floats.
+
+    Examples
+    --------
+    >>> SeasonalMA(theta=[0.5], period=4).autocovariances(2).tolist()
+    [1.25, -0.5, 0.0]
     """
 
     theta: Sequence[float] = ()

@@ -13,7 +13,7 @@ from scipy.linalg import lapack
 
 from seasdiag.cache import shared
 from seasdiag.errors import Untestable
-from seasdiag.stats.base import FloatArray, HypothesisTest, as_series, chi2_test
+from seasdiag.stats.base import FloatArray, HypothesisTest, Summarised, as_series, chi2_test
 from seasdiag.stats.modified_f.ma_errors import SeasonalMA
 from seasdiag.stats.modified_f.ma_likelihood import Likelihood, Order
 from seasdiag.stats.modified_f.ma_search import Peak, highest_peak, on_boundary
@@ -30,8 +30,15 @@ _SPARE_DF = 3
 
 
 @dataclass(frozen=True, kw_only=True)
-class SeasonalMAFit:
-    """A fitted error model and the checks on it."""
+class SeasonalMAFit(Summarised):
+    """A fitted error model and the checks on it.
+
+    Examples
+    --------
+    >>> si = np.random.default_rng(0).standard_normal(120) + np.tile(np.arange(12) / 4, 10)
+    >>> fit_seasonal_ma(si, 12).ljung_box
+    HypothesisTest(statistic=17.19, pvalue=0.753, df=(22,))
+    """
 
     errors: SeasonalMA
     """Invertible, or on the boundary."""
@@ -61,9 +68,32 @@ def fit_seasonal_ma(
 ) -> SeasonalMAFit:
     """Fit (0, q)(0, Q) errors to a detrended series, with a mean for each season and for each year.
 
-    ``order`` is (q, Q), or "auto" for the least BIC among the orders up to (3, 2) that the series is long enough for.
-    ``estimator`` is "reml", which allows for the fitted means, or "ml", which takes the two-way residuals for the
-    errors and so biases Theta upward.
+    Parameters
+    ----------
+    si : array_like
+        The detrended series in time order, with NaN in the gaps.
+    period : int
+        The number of seasons in a year.
+    first_season : int, default 1
+        The season of the first value, from 1.
+    order : tuple of int, or 'auto'
+        (q, Q), or the least BIC among the orders up to (3, 2) that the series is long enough for.
+    estimator : {'reml', 'ml'}
+        REML allows for the fitted means. ML takes the two-way residuals for the errors, and so biases Theta upward.
+
+    Returns
+    -------
+    SeasonalMAFit
+
+    References
+    ----------
+    Sutradhar, Dagum and Solomon (1991). For REML, Harville (1974).
+
+    Examples
+    --------
+    >>> si = np.random.default_rng(0).standard_normal(120) + np.tile(np.arange(12) / 4, 10)
+    >>> fit_seasonal_ma(si, 12).errors
+    SeasonalMA(theta=(-0.02426,), seasonal_theta=(0.1156,), period=12)
     """
     series = as_series(si, period, first_season)
     if estimator not in ("reml", "ml"):

@@ -31,7 +31,27 @@ def unequal_variance_homogeneity(fit: PeriodicAR) -> HypothesisTest:
 
 
 def variance_homogeneity(fit: PeriodicAR) -> HypothesisTest:
-    """O'Brien's (1979) test on the residuals of one common autoregression. Unlike Cochran's, it bears heavy tails."""
+    """O'Brien's (1979) test on the residuals of one common autoregression. Unlike Cochran's, it bears heavy tails.
+
+    Parameters
+    ----------
+    fit : PeriodicAR
+        The result of :func:`fit_periodic_ar`.
+
+    Returns
+    -------
+    HypothesisTest
+
+    References
+    ----------
+    O'Brien (1979).
+
+    Examples
+    --------
+    >>> x = np.random.default_rng(0).standard_normal(200)
+    >>> variance_homogeneity(fit_periodic_ar(x * np.tile([1, 1, 1, 3], 50), 4)).pvalue < 0.01
+    True
+    """
     residuals = fit.rows[:, -1] - fit.rows[:, :-1] @ fit.with_constant_lags(fit.lags).coefficients[0]
     residuals = residuals - (np.bincount(fit.seasons, residuals) / fit.counts)[fit.seasons]
     if fit.counts.min() < 3:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,7 @@ from seasdiag.stats.base import (
     FloatArray,
     HypothesisTest,
     IntArray,
+    Summarised,
     as_series,
     broadcast,
     chi2_test,
@@ -30,7 +31,7 @@ _SAME = "The autoregressive coefficients are the same in every season"
 
 
 @dataclass(frozen=True, eq=False)
-class ConstantLags:
+class ConstantLags(Summarised):
     """A periodic autoregression with some coefficients common to all seasons, and one innovation variance."""
 
     coefficients: FloatArray
@@ -54,8 +55,15 @@ class ConstantLags:
 
 
 @dataclass(frozen=True, eq=False)
-class PeriodicAR:
-    """One least-squares autoregression for each season, the first season of the year first."""
+class PeriodicAR(Summarised):
+    """One least-squares autoregression for each season, the first season of the year first.
+
+    Examples
+    --------
+    >>> x = np.random.default_rng(0).standard_normal(200)
+    >>> fit_periodic_ar(x, 4, order=2).coefficients.shape
+    (4, 2)
+    """
 
     lags: tuple[int, ...]
     coefficients: FloatArray
@@ -67,10 +75,10 @@ class PeriodicAR:
     """Residual sums of squares: v."""
     moments: FloatArray
     """Cross-products of the lagged values: Q."""
-    seasons: IntArray
-    rows: FloatArray
+    seasons: IntArray = field(repr=False)
+    rows: FloatArray = field(repr=False)
     """For each equation the lagged values and then the value, less their season's means if there are intercepts."""
-    lag_means: FloatArray
+    lag_means: FloatArray = field(repr=False)
 
     @property
     def order(self) -> int:
@@ -209,10 +217,36 @@ def fit_periodic_ar(
     intercepts: bool = True,
     first_season: int = 1,
 ) -> PeriodicAR:
-    """Fit lags 1 to ``order``, or a subset of ``lags`` (section 5), or else the order up to 3 that BIC chooses.
+    """Fit an autoregression to each season by least squares.
 
-    ``x`` is in time order with NaN in the gaps. Equations that touch a gap are left out. BIC tries order 2 from
-    eight years of data, and order 3 from nine.
+    Parameters
+    ----------
+    x : array_like
+        A stationary series in time order, with NaN in the gaps. Equations that touch a gap are left out.
+    period : int
+        The number of seasons in a year.
+    order : int, optional
+        Fit lags 1 to `order`. By default BIC chooses: it tries order 2 from eight years, and order 3 from nine.
+    lags : sequence of int, optional
+        A subset of lags (section 5), in place of `order`.
+    intercepts : bool, default True
+        Whether each season has an intercept.
+    first_season : int, default 1
+        The season of the first value, from 1.
+
+    Returns
+    -------
+    PeriodicAR
+
+    References
+    ----------
+    Anděl (1983).
+
+    Examples
+    --------
+    >>> x = np.random.default_rng(0).standard_normal(200)
+    >>> fit_periodic_ar(x, 4, order=1).homogeneity()
+    HypothesisTest(statistic=0.933, pvalue=0.4258, df=(3, 191))
     """
     series = as_series(x, period, first_season)
     if order is not None and lags is not None:

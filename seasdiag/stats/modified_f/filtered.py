@@ -1,0 +1,94 @@
+"""The distributions of the modified F and of X-11's F when noise has passed through a trend filter."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seasdiag.stats.base import FloatArray, as_series, season_contrasts
+from seasdiag.stats.calibrated.seasonality import CalibratedTest
+from seasdiag.stats.long_detrender import LongDetrender
+from seasdiag.stats.modified_f.null_distribution import season_weights
+from seasdiag.stats.noise import Detrender
+from seasdiag.stats.quadratic_forms import anova_weights, positive_probability, ratio_quantile
+from seasdiag.stats.season_table import Sample, layout_of
+
+
+def si_covariance(test: CalibratedTest, detrender: Detrender | LongDetrender) -> FloatArray:
+    """The covariance that the SI values would have if the series were only the noise that `test` fitted.
+
+    Parameters
+    ----------
+    test : CalibratedTest
+        The result of :func:`calibrated_seasonality` for the series.
+    detrender : Detrender
+        The trend filter, from ``seasdiag.detrend.noise_models.detrender``.
+
+    Returns
+    -------
+    ndarray
+        A square matrix with a row for each time, known up to a factor: equation (12) of the calibrated test.
+
+    Examples
+    --------
+    >>> from seasdiag import stats
+    >>> from seasdiag.detrend.noise_models import detrender
+    >>> walk = np.random.default_rng(0).standard_normal(120).cumsum()
+    >>> stats.si_covariance(stats.calibrated_seasonality(walk, 12), detrender("x13", 120, 12)).shape
+    (120, 120)
+    """
+    spectrum = test.fitted().spectrum()
+    return detrender.covariance(spectrum / spectrum.mean())
+
+
+def stable_seasonality_pvalue(si: ArrayLike, period: int, covariance: ArrayLike, *, first_season: int = 1) -> float:
+    """The p-value of the modified F for stable seasonality when the SI values have a given covariance.
+
+    The modified F is a multiple of the two-way F, so both have the p-value of the quadratic form (2.8). The paper takes
+    its covariance from a seasonal moving average, which cannot describe what a trend filter does to noise. With the
+    matrix of :func:`si_covariance` in its place, this is the column ``p_modified_calibrated``.
+
+    Parameters
+    ----------
+    si : array_like
+        The detrended series in time order, with NaN in the gaps.
+    period : int
+        The number of seasons in a year.
+    covariance : array_like
+        The covariance of `si` when there is no seasonality, up to a factor. It has a row for each gap too.
+    first_season : int, default 1
+        The season of the first value, from 1.
+
+    Returns
+    -------
+    float
+        It is exact for up to 230 observations. Beyond that, the denominator of the F is taken as an independent
+        chi-square with the same mean and variance.
+
+    References
+    ----------
+    Sutradhar, Dagum and Solomon (1991), section 2.
+
+    Examples
+    --------
+    >>> si = np.random.default_rng(0).standard_normal(120)
+    >>> round(stable_seasonality_pvalue(si, 12, np.eye(120)), 3)  # the p-value of the ordinary two-way F
+    0.165
+    """
+    series, matrix = as_series(si, period, first_season), np.asarray(covariance, dtype=float)
+    if matrix.shape != (len(series),) * 2 or not np.isfinite(matrix).all():
+        raise ValueError(f"covariance must be a finite matrix with {len(series)} rows and columns")
+    sample, observed = Sample.of(series, period, first_season), ~np.isnan(series)
+    layout = layout_of(sample.calendar)
+    squares = layout.anova(sample.values).squares
+    matrix = matrix if observed.all() else matrix[np.ix_(observed, observed)]
+    return positive_probability(*season_weights(layout, matrix, squares["season"] / squares["residual"]))
+
+
+def one_way_quantile(covariance: FloatArray, observed: ArrayLike, period: int, alpha: float) -> float:
+    """The ``1 - alpha`` quantile of X-11's stable F on the ``observed`` SI values, when they have this covariance."""
+    times = np.flatnonzero(np.asarray(observed))
+    design = np.column_stack([np.ones(len(times)), season_contrasts(period)[times % period]])
+    basis = np.roll(np.linalg.qr(design)[0], -1, axis=1)  # the mean goes last, as it is not tested
+    covariance = covariance if len(times) == len(covariance) else covariance[np.ix_(times, times)]
+    return ratio_quantile(*anova_weights(covariance, basis, period - 1), alpha) * (len(times) - period) / (period - 1)
