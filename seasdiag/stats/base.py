@@ -29,7 +29,7 @@ class Summarised:
 
     def __init_subclass__(cls) -> None:
         if "__repr__" not in vars(cls):  # ``dataclass`` writes its own unless the class itself has one
-            cls.__repr__ = _summary  # type: ignore[method-assign, assignment]
+            cls.__repr__ = _summary  # type: ignore[method-assign]
 
 
 def _summary(self: Any) -> str:

@@ -93,7 +93,7 @@ class Fit:
     def exposure(self) -> FloatArray:
         """What the tested pattern is multiplied by at each time."""
         later = np.arange(len(self.scales)) >= (self.problem.since if self.split is None else self.split)
-        return later - (0.0 if self.split is None else np.average(later, weights=self.scales**-2))
+        return later.astype(float) - (0.0 if self.split is None else np.average(later, weights=self.scales**-2))
 
     @cached_property
     def scales(self) -> FloatArray:
