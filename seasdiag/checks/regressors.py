@@ -53,10 +53,8 @@ def notes(series: Series, settings: Settings, kept: Iterable[str]) -> Iterator[s
     if search and not calendar.knows_days:
         dated = calendar.period in (4, 12) or calendar.is_weekly
         cause = "the true dates are not known" if dated else "the seasons are not dated months or weeks"
-        effects = "trading-day, leap-year or Easter effect" + f", and no holiday of {settings.country}," * bool(
-            settings.country
-        )
-        yield f"no {effects} was looked for, since {cause}"
+        holidays = f", and no holiday of {settings.country}," if settings.country else ""
+        yield f"no trading-day, leap-year or Easter effect{holidays} was looked for, since {cause}"
     elif settings.country and not search:
         yield f"--country {settings.country} is not used, since --calendar is none"
     elif settings.country:
