@@ -135,6 +135,7 @@ def _from_0_1_0(row: dict[str, Any], version: str) -> Earlier:
         findings=findings if tested else (),
         untested=() if tested else findings,
         version=version,
+        tested=tested,
     )
 
 

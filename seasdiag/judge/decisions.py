@@ -24,8 +24,14 @@ def is_question(finding: Finding) -> bool:
 
 
 def questions(result: Result, earlier: Earlier | None) -> Iterator[Finding]:
-    """Those of a series that has advice."""
+    """Those of a series that was tested."""
     if (advice := result.advice) is None:
+        if earlier and result.status == "ok":  # it is taken for an adjusted series in this run
+            yield from (
+                replace(each, carried=True)
+                for each in earlier.findings
+                if is_question(each) and each.code != "no_verdict"
+            )
         return
     against = advice.standing and advice.contradicts_standing and _AGAINST.get(advice.standing.source)
     if against:
@@ -43,7 +49,10 @@ def questions(result: Result, earlier: Earlier | None) -> Iterator[Finding]:
     for each in earlier.findings:
         if each.code == "advice_changed" and each.is_open:
             yield each
-        elif each.code == "against_practice" and not (result.practice or result.settings.decision):
+        elif not result.settings.decision and (
+            (each.code == "against_practice" and not result.practice)
+            or (each.code == "against_decision" and each.is_open)  # the decisions file may only have been forgotten
+        ):
             yield replace(each, carried=True)
 
 
@@ -98,8 +107,8 @@ def answered(question: Finding, before: Finding | None, settings: Settings, earl
     """
     decision = digest(settings)
     if not decision:
-        closed = False
-    elif before and before.basis.get("decision") == decision:
+        return replace(question, state="open", basis=before.basis if before and before.is_open else {})
+    if before and before.basis.get("decision") == decision:
         closed = not before.is_open
     elif not before and earlier and earlier.decision == decision:
         closed = False

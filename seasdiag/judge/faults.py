@@ -22,8 +22,10 @@ _DATES = re.compile(r" \((\d{4}-[^)]*)\)")
 
 
 def faults(result: Result, earlier: Earlier | None) -> Iterator[Finding]:
-    yield from map(_doubt, result.doubts)
+    yield from (_doubt(doubt, result.span[1]) for doubt in result.doubts)
     if result.status != "ok":
+        if result.status == "untestable" and not (earlier and earlier.tested):
+            yield from _of_practice(result, earlier)
         return
     if "check_kind" in result.review:
         yield Finding("check_kind", "trend")
@@ -37,11 +39,13 @@ def faults(result: Result, earlier: Earlier | None) -> Iterator[Finding]:
         yield from _carried(earlier, "residual_seasonality", "residual_calendar")
     if result.advice:
         yield from _of_practice(result, earlier)
+    elif earlier:
+        yield from (each for each in _carried(earlier, "practice_changed", "decision_not_applied") if each.is_open)
 
 
-def _doubt(doubt: Doubt) -> Finding:
-    """A stretch of dates is known by its start, since it can grow with each release."""
-    dates = [each.partition(" to ")[0] for found in _DATES.findall(doubt.message) for each in found.split(", ")]
+def _doubt(doubt: Doubt, end: str | None) -> Finding:
+    """A stretch of dates that reaches the end of the series is known by its start, since it grows with each release."""
+    dates = [each.replace(f" to {end}", " on") for found in _DATES.findall(doubt.message) for each in found.split(", ")]
     return Finding(doubt.code, _DATES.sub("", doubt.message).partition(": ")[0], tuple(dates), text=doubt.message)
 
 

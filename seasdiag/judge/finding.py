@@ -60,8 +60,8 @@ class Finding:
         return not (self.where and earlier.where) or any(map(earlier._includes, self.where))
 
     def is_within(self, accepted: Finding) -> bool:
-        """Whether this is the accepted fault, in no further season or date and at about its size or less."""
-        small = not self.size or abs(self.size) <= GROWTH * abs(accepted.size or 0)
+        """Whether this is the accepted fault: in no further season or date, of its sign, and not much larger."""
+        small = not self.size or bool(accepted.size and 0 < self.size / accepted.size <= GROWTH)
         measured = self.size is not None or accepted.size is None
         return self.continues(accepted) and all(map(accepted._includes, self.where)) and small and measured
 

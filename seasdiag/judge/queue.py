@@ -14,7 +14,7 @@ from seasdiag.judge.decisions import is_question
 from seasdiag.judge.faults import faults, ruled
 from seasdiag.judge.finding import Finding
 from seasdiag.judge.result import Result
-from seasdiag.judge.standing import Earlier
+from seasdiag.judge.standing import Earlier, Values, latest_values
 from seasdiag.version import __version__
 
 R = TypeVar("R", bound=Result)
@@ -54,12 +54,15 @@ _RESIDUAL = {"residual_seasonality", "residual_calendar"}
 
 def queued(result: R, earlier: Earlier | None) -> R:
     """With its findings and their states, its queue codes, and what the next run must remember."""
-    tested, known = result.status == "ok", earlier or Earlier(result.status, "")
+    known = earlier or Earlier(result.status, "")
     of_release = result.release.findings if result.release else ()
     found = [*faults(result, earlier), *of_release, *decisions.questions(result, earlier)]
-    if not tested:
-        found = [each for each in found if not any(map(each.continues, known.findings))]
-        found += [Finding("no_verdict", result.status), *(replace(each, carried=True) for each in known.findings)]
+    if not _counts(result, known):
+        kept = [*known.findings, *(each for each in known.untested if result.status == "error")]
+        kept = [replace(each, carried=True) for each in kept if each.code != "no_verdict"]
+        found = [*(each for each in found if not any(map(each.continues, kept))), *kept]
+    if result.status != "ok":
+        found.append(Finding("no_verdict", result.status))
     reference = result.span[1] or (known.values.dates[-1] if known.values else "")
     entries, is_news = [], False
     for each in sorted(found, key=lambda each: list(QUEUE).index(each.code)):
@@ -90,19 +93,30 @@ def _predecessor(finding: Finding, earlier: Earlier) -> Finding | None:
     return None
 
 
+def _counts(result: Result, known: Earlier) -> bool:
+    """Whether this run takes the place of the last. One that fails must change nothing."""
+    return result.status == "ok" or (result.status == "untestable" and not known.tested)
+
+
 def _memory(result: Result, known: Earlier, entries: list[Finding]) -> Earlier:
-    if result.status != "ok":
-        kept = tuple(each for each in entries if each.carried)
-        untested = tuple(each for each in entries if not each.carried)
-        return replace(known, advice=known.choice or known.advice or "", findings=_examinable(kept), untested=untested)
+    if not _counts(result, known):
+        lasting = [each for each in entries if each.carried and any(map(each.continues, known.findings))]
+        passing = [each for each in entries if not any(each is one for one in lasting)]
+        answered = [each for each in (*known.findings, *known.untested) if each.what == "untestable" != result.status]
+        advice = known.choice or known.advice or ""
+        return replace(known, advice=advice, findings=_examinable(lasting), untested=_examinable(passing + answered))
+    tested = result.status == "ok"
     return Earlier(
-        result.outcome,
-        result.advice.choice if result.advice else known.advice or "",
-        decisions.digest(result.settings),
-        result.practice or known.practice,
-        _examinable(entries),
+        outcome=result.outcome,
+        advice=result.advice.choice if result.advice else known.advice or "",
+        decision=decisions.digest(result.settings),
+        practice=result.practice or known.practice,
+        findings=_examinable(entries),
         changes=known.changes,
         version=__version__,
+        values=None if tested else Values.of_series(result.series, result.levels),
+        tested=tested,
+        sample=latest_values(result.series) if result.series and result.series.namesakes else None,
     )
 
 

@@ -55,10 +55,7 @@ class Result:
     def remembered(self) -> Earlier:
         """What the next run is given of this series."""
         memory = self.memory or Earlier(self.outcome, "")
-        if self.status != "ok" or self.series is None:
-            return memory
-        dates = tuple(self.series.calendar.label(index) for index in range(len(self.series.values)))
-        return replace(memory, values=Values(dates, self.levels, self.series.adjusted))
+        return replace(memory, values=Values.of_series(self.series, self.levels)) if self.status == "ok" else memory
 
     @property
     def doubts(self) -> tuple[Doubt, ...]:

@@ -23,6 +23,12 @@ class Values(NamedTuple):
     adjusted: FloatArray | None
 
     @classmethod
+    def of_series(cls, series: Series | None, raw: FloatArray | None) -> Values | None:
+        if series is None or not len(series.values):
+            return None
+        return cls(tuple(map(series.calendar.label, range(len(series.values)))), raw, series.adjusted)
+
+    @classmethod
     def of(cls, dates: list[str], raw: list[float | None] | None, adjusted: list[float | None] | None) -> Values:
         """From JSON."""
         first, second = (None if each is None else np.array(each, dtype=float) for each in (raw, adjusted))
@@ -49,6 +55,10 @@ class Earlier:
     version: str = ""
     """The version of seasdiag that last tested the series."""
     values: Values | None = None
+    tested: bool = False
+    """Some run has tested the series. Until one has, every run that can read it counts in full."""
+    sample: Mapping[str, float] | None = None
+    """Its latest values, if other series had the same name."""
 
     @classmethod
     def of(cls, record: Mapping[str, Any]) -> Earlier:
@@ -66,6 +76,14 @@ class Earlier:
         if self.advice is None:
             return ADJUST if self.outcome == SEASONAL else None
         return self.advice if self.advice in (ADJUST, DO_NOT_ADJUST) else None
+
+
+def latest_values(series: Series, count: int = 12) -> dict[str, float]:
+    """The last values by date, which tell a series from others of the same name."""
+    values = series.values if series.original is None else series.original
+    return {
+        series.calendar.label(at): float(values[at]) for at in np.flatnonzero(np.isfinite(values))[-count:].tolist()
+    }
 
 
 def standing_choice(settings: Settings, series: Series, earlier: Earlier | None) -> Standing | None:

@@ -26,7 +26,8 @@ class Cause:
 
     @property
     def where(self) -> str:
-        return listed(self.members[0][1].finding.where)
+        places = {why.finding.where for _, why in self.members}
+        return listed(places.pop()) if len(places) == 1 else ""
 
     @property
     def text(self) -> str:
@@ -42,7 +43,8 @@ def shared_causes(lines: Sequence[Line]) -> list[Cause]:
     for index, line in enumerate(lines):
         for why in line.queue:
             if why.code in (*RELEASE, "practice_changed"):
-                groups.setdefault((why.code, why.finding.what, why.finding.where), []).append((index, why))
+                where = () if why.code == "adjustment_mismatch" else why.finding.where  # its onset is only an estimate
+                groups.setdefault((why.code, why.finding.what, where), []).append((index, why))
     needed = min(max(_LEAST_SERIES, _LEAST_SHARE * len(lines)), _ALWAYS)
     large = [members for members in groups.values() if len(members) >= needed]
     large.sort(key=lambda members: (members[0][1].finding.where, len(members)), reverse=True)

@@ -36,7 +36,7 @@ class Config:
 
     @classmethod
     def load(cls, paths: Iterable[Path]) -> Config:
-        """Later files win, key by key."""
+        """Later files win, key by key. Their rulings on faults are added to the earlier ones."""
         config = cls()
         for path in paths:
             try:
@@ -53,7 +53,13 @@ class Config:
                         keys = _typed(_known(table, _SERIES_KEYS), path)
                     except InputError as error:
                         raise InputError(f"series {name!r}: {error}") from None
-                    config.series[name] = config.series.get(name, {}) | keys
+                    known = config.series.get(name, {})
+                    if "faults" in known and isinstance(keys.get("faults"), list):
+                        keys["faults"] = [
+                            *(each for each in known["faults"] if each not in keys["faults"]),
+                            *keys["faults"],
+                        ]
+                    config.series[name] = known | keys
                     override(Settings(), name, config.series[name])
             except (OSError, ValueError, RecursionError) as error:
                 raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}") from None

@@ -242,3 +242,52 @@ def test_old_evidence_answers_only_what_it_recorded_precisely():
 def test_a_malformed_acceptance_is_refused_with_its_series(fault):
     with pytest.raises(seasdiag.InputError, match=r"series 'x'.*fault"):
         run(SHORT, own={"faults": [fault]})
+
+
+def test_a_near_twin_or_a_name_with_a_year_inherits_nothing():
+    one = from_object(SEASONAL)
+    twin = replace(one, values=one.values + np.random.default_rng(0).normal(0, 4, 120))
+    first = run([one, twin])
+    assert run([twin], first, decided(first, "seasonal") | {"sample": first.samples["x"]}).rows[0]["decision"] is None
+    bases = run({"CPI (2010)": SEASONAL, "CPI (2015)": SEASONAL * 1.01})
+    assert run({"CPI (2015)": SEASONAL * 1.001}, bases).gone == ["CPI (2010)"]
+
+
+def test_si_series_of_one_name_keep_their_memory_when_they_swap():
+    noise = np.random.default_rng(0).standard_normal(120)
+    one, other = (from_object(pd.Series(each, QUARTERS, name="x")) for each in (noise, noise + PATTERN))
+    assert [row["queue"] for row in run([other, one], run([one, other], kind="si"), kind="si").rows] == ["", ""]
+
+
+def test_a_series_that_was_always_too_short_is_remembered_too():
+    short, own = RAW[:30], {"decision": "not seasonal", "reason": "too short"}
+    first = run(short, own=own, adjusted=short)
+    assert first[0].queue == ()
+    assert {"practice_changed", "decision_not_applied"} <= set(run(short, first, own, adjusted=SMOOTH[:30])[0].queue)
+    assert "not_updated" in run(short[:-4], first, own)[0].queue
+    wrong = run(short.where(short.index != short.index[-1], 5000), first, own)
+    failed = run(short * np.inf, wrong, own)
+    assert wrong[0].queue == ("unusual_latest",) and failed[0].queue == ("no_verdict", "unusual_latest")
+    assert run(short, failed, own)[0].queue == ()
+
+
+@pytest.mark.parametrize("slip", [{}, {"own": {"decision": "not seasonal", "reason": "policy"}, "kind": "adjusted"}])
+def test_one_run_with_the_wrong_settings_closes_nothing(slip):
+    own = {"decision": "not seasonal", "reason": "policy"}
+    turned = run(SEASONAL, run(WALK, own=own), own)
+    between = run(SEASONAL, turned, **slip)
+    assert all("against_decision" in each[0].queue for each in (turned, between, run(SEASONAL, between, own)))
+
+
+def test_suspect_values_that_spread_within_the_series_are_queued_again():
+    own = ruled(run(RAW.where(MONTHS != "2010-05", -999)), "suspect_values")
+    assert "suspect_values" in run(RAW.where((MONTHS < "2010-05") | (MONTHS > "2011-04"), -999), own=own)[0].queue
+
+
+def test_two_files_of_rulings_add_up(tmp_path):
+    for code in ("revised", "not_updated"):
+        (tmp_path / code).write_text(f'[[series.x.faults]]\ncode = "{code}"\nstate = "accepted"\nnote = "seen"')
+    faults = Config.load([tmp_path / "revised", tmp_path / "not_updated", tmp_path / "not_updated"]).series["x"][
+        "faults"
+    ]
+    assert [each["code"] for each in faults] == ["revised", "not_updated"]
