@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from seasdiag.checks import residual
@@ -31,6 +31,8 @@ class Answer(HypothesisTest):
     stop: int
     claimed: bool
     """False where the office publishes the raw series as it is, so that there is no adjustment to mend."""
+    further: tuple[CalendarFinding, ...] = ()
+    """The other calendar effects that are significant by themselves, and that matter."""
 
     @property
     def seasonality_left(self) -> bool:
@@ -61,7 +63,7 @@ class Answer(HypothesisTest):
 
 def _answer(subject: Subject) -> Answer:
     battery, start, stop, _ = subject.once(residual.tested)
-    return Answer(
+    answer = Answer(
         statistic=battery.statistic,
         pvalue=battery.pvalue,
         df=battery.df,
@@ -74,6 +76,10 @@ def _answer(subject: Subject) -> Answer:
         stop=stop,
         claimed=subject.series.practice != "not adjusted",
     )
+    further = [each for each in battery.further if replace(answer, calendar=each).calendar_matters]
+    if further and not answer.calendar_matters:  # the clearest effect is too small, and must not hide a larger one
+        answer = replace(answer, calendar=further.pop(0))
+    return replace(answer, further=tuple(further))
 
 
 def _record(answer: Answer, subject: Subject) -> dict[str, Any]:

@@ -55,8 +55,9 @@ def _left_in(adequacy: Answer, seasons: list[str]) -> Iterator[Finding]:
         names = ["Q1", "Q2", "Q3", "Q4"] if fault.test == "quarters" else seasons
         where = tuple(names[season] for season in sorted(fault.pattern.at_fault)) if fault.pattern else ()
         yield Finding("residual_seasonality", where=where, size=_size(fault.now))
-    if adequacy.calendar_matters and (effect := adequacy.calendar):
-        yield Finding("residual_calendar", effect.name, size=_size(effect.now))
+    if adequacy.calendar_matters and adequacy.calendar:
+        for effect in (adequacy.calendar, *adequacy.further):
+            yield Finding("residual_calendar", effect.name, size=_size(effect.now))
 
 
 def _size(effect: ResidualEffect | None) -> float | None:

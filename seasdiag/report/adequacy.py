@@ -88,6 +88,13 @@ def faults(result: Result) -> dict[str, str]:
     return found
 
 
+def further_fault(result: Result, name: str) -> str:
+    """The same for a calendar effect other than the clearest; empty if there is none of this name."""
+    if (answer := result.findings[ADEQUACY]) is None or result.series is None:
+        return ""
+    return "".join(_calendar_fault(result, result.series, answer, each) for each in answer.further if each.name == name)
+
+
 def rows(result: Result) -> list[tuple[str, str, str, bool]]:
     """For each test: what it looks for, its span, its p-value or why it has none, and whether it is below the level."""
     findings = result.findings
@@ -167,8 +174,8 @@ def _seasonal_fault(result: Result, series: Series, answer: Answer) -> str:
 
 
 def _calendar_fault(result: Result, series: Series, answer: Answer, fault: CalendarFinding) -> str:
-    test = result.findings.require(BY_TEST[fault.test])
-    text = f"There is evidence of an effect of {fault.name} ({p_is(test.pvalue)} by itself)."
+    pvalue = fault.pvalue if fault in answer.further else result.findings.require(BY_TEST[fault.test]).pvalue
+    text = f"There is evidence of an effect of {fault.name} ({p_is(pvalue)} by itself)."
     text = f"{text} {calendars.fault_in_words(fault, answer.in_logs, result.settings.calendar == 'stock')}".rstrip()
     if fault.now is None:
         return f"{text} The last eight years are too few to measure it."

@@ -70,7 +70,8 @@ def _text(finding: Finding, result: Result) -> str:
         return sentence(result.message.partition("; ")[0])
     if finding.code == "seasonal_break":
         return break_words(result)
-    return adequacy.faults(result).get(finding.code) or QUEUE[finding.code].sentence
+    further = adequacy.further_fault(result, finding.what)
+    return further or adequacy.faults(result).get(finding.code) or QUEUE[finding.code].sentence
 
 
 def break_words(result: Result) -> str:

@@ -291,3 +291,12 @@ def test_two_files_of_rulings_add_up(tmp_path):
         "faults"
     ]
     assert [each["code"] for each in faults] == ["revised", "not_updated"]
+
+
+def test_an_accepted_calendar_effect_hides_no_other():
+    easter = 6 * seasdiag.stats.calendar_regressors(2005, 1, 180, 12)[4].columns[:, 0]
+    own = ruled(run(RAW + TRADING, adjusted=SMOOTH + TRADING), "residual_calendar")
+    both = run(RAW + TRADING + easter, own=own, adjusted=SMOOTH + TRADING + easter)[0]
+    states = {each.what: each.state for each in both.queue_findings if each.code == "residual_calendar"}
+    assert states == {"trading days": "accepted", "Easter": "open"}
+    assert "an effect of Easter" in str(both)

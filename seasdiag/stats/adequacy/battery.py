@@ -95,6 +95,8 @@ class Adequacy(HypothesisTest):
     """Why each of the other tests could not be made."""
     seasonal: SeasonalFinding
     calendar: CalendarFinding | None
+    further: tuple[CalendarFinding, ...] = ()
+    """The other calendar effects that reach 5% by themselves, each with its own p-value on the battery's scale."""
 
 
 def adjustment_adequacy(
@@ -153,9 +155,13 @@ def adjustment_adequacy(
     calendar_shares = _SHARES_WITH_FEASTS if any(each.group for each in regressors) else CALENDAR_SHARES
     total = sum((SEASONAL_SHARES | calendar_shares)[key] for key in tests)
     seasonal = battery.seasonal_finding(*_joined(tests, SEASONAL_SHARES, total), tests)
-    calendar = None
+    calendar, further = None, []
     if tests.keys() & CALENDAR_SHARES.keys():
-        calendar = battery.calendar_finding(*_joined(tests, calendar_shares, total))
+        pvalue, key = _joined(tests, calendar_shares, total)
+        calendar = battery.calendar_finding(pvalue, key, battery.clearest[key])
+        for key, effect, within in battery.by_effect:
+            if effect.name != calendar.name and (own := within * total / calendar_shares[key]) < 0.05:
+                further.append(battery.calendar_finding(own, key, effect))
     return Adequacy(
         statistic=min(test.pvalue for test in tests.values()),
         pvalue=min(seasonal.pvalue, calendar.pvalue if calendar else 1),
@@ -165,6 +171,7 @@ def adjustment_adequacy(
         reasons=reasons,
         seasonal=seasonal,
         calendar=calendar,
+        further=tuple(further),
     )
 
 
@@ -198,6 +205,8 @@ class _Battery:
         self.regressors, self.whole = regressors, whole
         self.recent_start = max(len(series) - RESIDUAL_YEARS * period, 0)
         self.clearest: dict[str, Regressors] = {}
+        self.by_effect: list[tuple[str, Regressors, float]] = []
+        """Each effect's test, its clearest form, and its p-value on the scale of that test."""
         self.null_fits: dict[str, Fit] = {}
 
     def tests(self) -> dict[str, Callable[[], HypothesisTest]]:
@@ -257,6 +266,10 @@ class _Battery:
         best, self.clearest[key], _ = min(made, key=lambda each: each[0].pvalue)
         total = sum(weight for *_, weight in made)
         pvalue = harmonic_mean_pvalue([test.pvalue for test, *_ in made], [weight / total for *_, weight in made])
+        for name in dict.fromkeys(form.name for _, form, _ in made):
+            own = [(test.pvalue, weight / total, form) for test, form, weight in made if form.name == name]
+            joint = harmonic_mean_pvalue([each[0] for each in own], [each[1] for each in own])
+            self.by_effect.append((key, min(own, key=lambda each: each[0])[2], joint))
         return replace(best, pvalue=pvalue)
 
     def leaving_in(self, name: str) -> Fit:
@@ -290,8 +303,8 @@ class _Battery:
                 now = longer  # and so few years can show a share by chance
         return SeasonalFinding(pvalue, key, pattern, now)
 
-    def calendar_finding(self, pvalue: float, key: str) -> CalendarFinding:
-        effect, now, parts = self.clearest[key], None, []
+    def calendar_finding(self, pvalue: float, key: str, effect: Regressors) -> CalendarFinding:
+        now, parts = None, []
         yearly = (effect.columns[self.period :] - effect.columns[: -self.period]) ** 2
         seldom_moved = effect.holiday and yearly[self.recent_start :].mean() < yearly.mean() / 2
         for years in (RESIDUAL_YEARS * (2 if seldom_moved else 1), None):
