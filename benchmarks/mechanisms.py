@@ -67,12 +67,8 @@ def noisy_month(rng):
     return tested(rng.standard_normal(120) * np.resize([6] + 11 * [1], 120)).pvalue
 
 
-def calm_quarters(rng):
-    return tested(rng.standard_normal(40) * np.repeat([1, 6], [14, 26]), 4).pvalue
-
-
 def idle_regressors(rng):
-    idle = [stats.Regressors.own(str(n), rng.standard_normal(20)) for n in range(10)]
+    idle = [stats.Regressors.own(str(n), rng.standard_normal(20)) for n in range(40)]
     return tested(rng.standard_normal(20), 4, regressors=idle).pvalue
 
 
@@ -149,13 +145,6 @@ MECHANISMS = {
         wanted=True,
         in_play=lambda test: test.volatile,
     ),
-    "Effective degrees of freedom": Mechanism(
-        patch.object(averaged_f, "effective_df", lambda fit: fit.df),
-        "False alarms when only 14 of 40 quarters are calm",
-        calm_quarters,
-        wanted=False,
-        in_play=lambda test: test.volatile,
-    ),
     "The outlier search": Mechanism(
         patch.object(outliers, "additions", lambda *_: ()),
         "A weak pattern found beside a 2020-like shock",
@@ -165,7 +154,7 @@ MECHANISMS = {
     ),
     "The allowance for terms that only just passed": Mechanism(
         patch.object(averaged_f, "selection_factor", lambda fit: 1),
-        "False alarms on five years of quarters, with ten idle regressors on offer",
+        "False alarms on five years of quarters, with 40 idle regressors on offer",
         idle_regressors,
         wanted=False,
         in_play=lambda test: test.outliers or test.calendar,

@@ -112,7 +112,7 @@ class Detrender:
         return 3 * self.operator.nbytes
 
     def covariance(self, spectrum: FloatArray) -> FloatArray:
-        """Of the SI values, when the series has this spectrum: equation (12)."""
+        """Of the SI values, when the series has this spectrum: equation (11)."""
         scaled = self.response * np.sqrt(spectrum)
         return scaled @ scaled.T + self.slack[0] * (spectrum @ self.irregular) * self.leak
 

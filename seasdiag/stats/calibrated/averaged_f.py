@@ -16,7 +16,7 @@ _EFFECT_DEVIATE = -special.ndtri(LEVEL / 4)
 
 def averaged_f(fit: Fit, unusual: int | None = None) -> tuple[float, float]:
     """Equations (4) and (5). ``unusual`` counts the values that differ from the rest, where most are equal."""
-    (weights, candidates), df = fit.posterior, effective_df(fit)
+    (weights, candidates), df = fit.posterior, fit.df
     statistics = (candidates.scores**2).mean(axis=1) / candidates.variances / selection_factor(fit)
     if unusual is None:
         statistics *= season_factor(fit)
@@ -27,7 +27,7 @@ def averaged_f(fit: Fit, unusual: int | None = None) -> tuple[float, float]:
 
 
 def selection_factor(fit: Fit) -> float:
-    """Equation (11): a term that only just passed its test may be noise, whose removal has flattered the variance."""
+    """Equation (10): a term that only just passed its test may be noise, whose removal has flattered the variance."""
     solution, start, restored = fit.solution, 0, 0.0
     effects = [(len(each.terms), 0 if each.required else _EFFECT_DEVIATE) for each in fit.effects]
     for size, critical in [(1, KEEP)] * len(fit.events) + effects:
@@ -50,12 +50,3 @@ def season_factor(fit: Fit) -> float:
     deviates = fit.season_variances.deviates((means - precisions @ means / precisions.sum()) * np.sqrt(counts))
     pooled = counts @ (means - counts @ means / counts.sum()) ** 2
     return float(deviates @ deviates / pooled) if pooled > 0 else 1.0
-
-
-def effective_df(fit: Fit) -> float:
-    """Equation (8): with estimated weights, it is the calm years that measure the noise (Satterthwaite 1946)."""
-    if fit.weighting is None:
-        return fit.df
-    scales, stretches = np.unique(fit.scales, return_inverse=True)
-    df = np.maximum(np.bincount(stretches, 1 - fit.in_time.leverages), 1)
-    return min(float((df @ scales**-2) ** 2 / (df @ scales**-4)), fit.df)

@@ -1,4 +1,4 @@
-"""Has a pattern held, drifted or broken? Equations (14) and (15).
+"""Has a pattern held, drifted or broken? Equations (13) and (14).
 
 Each season's innovations, year after year, are a level plus noise. The level stays, wanders as a random walk, or jumps
 in every season within one year. A Kalman filter gives the likelihood of each model, and its smoother that of a jump at
@@ -119,7 +119,7 @@ def innovations(fit: Fit) -> tuple[FloatArray, FloatArray]:
 
 @dataclass(frozen=True)
 class _BayesFactors:
-    """Equation (15) in logarithms: for drift and for a jump, each against a pattern that stays."""
+    """Equation (14) in logarithms: for drift and for a jump, each against a pattern that stays."""
 
     drift: float
     jump: float

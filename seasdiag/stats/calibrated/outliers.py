@@ -51,7 +51,7 @@ class _Whitened:
 
 
 def additions(fit: Fit, most: int) -> tuple[int, ...]:
-    """Forward selection of up to ``most`` events by the t statistic of equation (10), under the likeliest noise model.
+    """Forward selection of up to ``most`` events by the t statistic of equation (9), under the likeliest noise model.
 
     Each one found is projected out of the residuals and of the other events, so that no regression is made again.
     """
@@ -91,7 +91,7 @@ def additions(fit: Fit, most: int) -> tuple[int, ...]:
 
 
 def significant(fit: Fit) -> tuple[int, ...]:
-    """Backward elimination by equation (10), until all pass or half have gone and the noise must be fitted again."""
+    """Backward elimination by equation (9), until all pass or half have gone and the noise must be fitted again."""
     events, count, length = np.array(fit.events), len(fit.events), len(fit.problem.values)
     sizes, covariance = fit.solution.coefficients[:count], fit.solution.covariance[:count, :count]
     variances = SeasonVariances.of(*fit.season_squares, _PRIOR_DF)

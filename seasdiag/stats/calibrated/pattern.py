@@ -69,7 +69,7 @@ def _shares(fit: Fit, noise: FloatArray, effects: FloatArray, covariance: FloatA
 
 
 def _size(effects: FloatArray, covariance: FloatArray, confidence: float) -> tuple[float, float, float]:
-    """Equation (13): the sum of squared effects as a multiple of a noncentral chi-square with its mean and variance."""
+    """Equation (12): the sum of squared effects as a multiple of a noncentral chi-square with its mean and variance."""
     squares, bias = effects @ effects, np.trace(covariance)
     signal = max(squares - bias, 0)
     along = effects @ covariance @ effects / squares if squares else 0

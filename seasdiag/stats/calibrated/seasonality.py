@@ -205,7 +205,7 @@ def noise_model_check(test: CalibratedTest) -> HypothesisTest:
     """A portmanteau test of the likeliest noise model, on the lags up to two years that are not seasonal.
 
     The whitened residuals are cosine coefficients, so the transform of their squares gives their autocorrelations:
-    equation (16).
+    equation (15).
 
     Parameters
     ----------

@@ -76,7 +76,7 @@ def stretches(scales: FloatArray) -> tuple[Stretch, ...]:
 
 
 def _partition(squares: FloatArray, df: FloatArray, shortest: int) -> list[int]:
-    """The edges of the stretches that minimise equation (9), by dynamic programming (Jackson et al. 2005)."""
+    """The edges of the stretches that minimise equation (8), by dynamic programming (Jackson et al. 2005)."""
     length = len(squares)
     grid = np.r_[np.arange(0, length, max(math.ceil(length / _MOST_EDGES), shortest // 6)), length]
     sums, counts = (np.r_[0, np.cumsum(each)][grid] for each in (squares, df))

@@ -27,7 +27,7 @@ def si_covariance(test: CalibratedTest, detrender: Detrender | LongDetrender) ->
     Returns
     -------
     ndarray
-        A square matrix with a row for each time, known up to a factor: equation (12) of the calibrated test.
+        A square matrix with a row for each time, known up to a factor: equation (11) of the calibrated test.
 
     Examples
     --------
