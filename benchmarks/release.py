@@ -9,6 +9,7 @@ has a column for each release. The four checks are called directly, unless --who
 
 import argparse
 import functools
+import logging
 import os
 import time
 from collections import Counter, defaultdict
@@ -256,6 +257,7 @@ def main():
     parser.add_argument("--alone", action="store_true", help="plant the faults without a previous run")
     parser.add_argument("--show", action="store_true", help="list each false alarm and each miss")
     options = parser.parse_args()
+    logging.disable(logging.WARNING)
     for name in options.parts:
         parts[name](options)
 

@@ -171,7 +171,7 @@ class _Drawing:
                     stop = self.length - 1 + int(each.size)
                     bands.append(Band(self.length - 0.5, stop + 0.5, "Missing"))
             elif each.code == mismatch.CODE and (time := self.places.get(each.basis["onset"])) is not None:
-                last = self.places.get(each.basis.get("end", ""), self.length - 1)
+                last = self.places.get(each.basis["end"], self.length - 1)
                 bands += [Band(time - 0.5, last + 0.5, "In question")] * (each.what not in _UNDATED)
         title = "Raw and adjusted series" if both else "Adjusted series" if ADJUSTED in self.levels else "Series"
         ticks = self._ticks(start, self.length)

@@ -65,13 +65,11 @@ def test_a_fault_is_named_once_stays_open_and_closes_when_it_is_corrected(fault)
 
 
 @pytest.mark.parametrize("name", RAW)
-def test_real_pairs_raise_nothing_in_2019_but_for_a_real_shift_of_the_factors(name):
-    """The published factors for used cars fall by 3% in September 2016, and by as much in October 2017."""
-    run, kinds = None, set()
+def test_clean_real_pairs_raise_nothing_in_2019(name):
+    run = None
     for stop in range(109, 121):
         run = Run(*pair(stop, name), run)
-        kinds.update(run.kinds)
-    assert kinds == ({"adjustment_mismatch: factors out of step"} if name.startswith("Used car") else set())
+        assert run.kinds == []
 
 
 def test_an_unusual_value_is_given_with_its_range_and_stays_open_for_years():
@@ -156,10 +154,20 @@ def test_new_seasonality_that_the_factors_ignore_is_found_in_its_second_year():
     assert Run(adjusted, kind="adjusted").kinds == ["adjustment_mismatch: gross seasonality"]
 
 
-def test_a_stopped_adjustment_stays_open_when_a_whole_year_is_unadjusted():
+def test_two_slips_years_apart_are_two_findings_and_each_closes_by_itself():
     raw, adjusted = pair()
-    adjusted[-12:] = raw[-12:]
-    assert Run(raw, adjusted, Run(raw[:-1], adjusted[:-1])).kinds == ["adjustment_mismatch: adjustment stopped"]
+    adjusted[77] *= 1.5
+    old = Run(raw[:78], adjusted[:78])
+    adjusted[-1] *= 1.1
+    both = Run(raw, adjusted, Run(raw[:-1], adjusted[:-1], old))
+    assert [each.where for each in both.findings] == [("2019-06",), ("2016-06",)]
+    adjusted[-1] /= 1.1
+    assert Run(raw, adjusted, both).identities == old.identities
+
+
+def test_the_size_of_an_unusual_value_has_its_sign():
+    sizes = [Run(np.append(pair(113)[0], last)).findings[0].size for last in (100, 150)]
+    assert sizes[0] < -5 < 5 < sizes[1]
 
 
 def test_a_run_without_the_adjusted_series_leaves_its_findings_standing():

@@ -135,7 +135,9 @@ def _explained(
             explained = {name: min(start, time) for name, start in explained.items()}
             if finding in past.findings:  # a bad value also upsets the factors of earlier years
                 explained[ADJUSTED] = 0
-    before, after = ({each.what for each in side if each.code == mismatch.CODE} for side in (past.findings, found))
+    before, after = (
+        {(each.what, each.where) for each in side if each.code == mismatch.CODE} for side in (past.findings, found)
+    )
     if before != after:
         explained[ADJUSTED] = 0
     if past.of_code("suspect_values") and not any(doubt.code == "suspect_values" for doubt in now.series.doubts):

@@ -135,7 +135,7 @@ def _finding(time: int, bases: Mapping[str, Mapping[str, Any]], now: Measured) -
         text += " The raw value is unusual too."
     elif holding == [RAW] and _unshared(time, basis, now):
         text += " The adjusted series does not show this change."
-    size = LIMIT * abs(miss) / basis["margin"]
+    size = LIMIT * miss / basis["margin"]
     return Finding(CODE, UNIT * bool(power), (now.dates[time],), size, text, dict(bases))
 
 

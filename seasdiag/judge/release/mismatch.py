@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from seasdiag.checks.release import ADJUSTED, RAW, Measured, last_digit, scaled
+from seasdiag.checks.release import ADJUSTED, HELD_OUT, RAW, Measured, last_digit, scaled
 from seasdiag.judge.finding import GROWTH, Finding
 from seasdiag.judge.release import words
 from seasdiag.judge.release.past import Past
@@ -37,12 +37,17 @@ TOTALS_SCALES = 1.2
 UNRELATED = 0.3
 """Below this rank correlation of their irregular changes, two series that disagree are taken as different series."""
 
+_DATES = ("onset", "worst", "end")
+
 
 def moves(now: Measured, past: Past) -> Finding | None:
     """The finding, if there is one, that explains the adjusted changes better than unusual new values would."""
     if (negative := _negative(now)) or now.pair is None:
         return negative
-    return _stopped(now, now.pair) or _stray(now, now.pair, past)
+    last_year = int(now.pair.times[-1]) - now.calendar.period + 1
+    starts = last_year, last_year - now.calendar.period
+    found = _stopped(now, now.pair) or _out_of_line(now, now.pair, last_year, starts, factors.EVIDENCE)
+    return found and _continued(found, past)
 
 
 def findings(now: Measured, past: Past, main: Finding | None, doubted: Sequence[str]) -> list[Finding]:
@@ -61,34 +66,32 @@ def findings(now: Measured, past: Past, main: Finding | None, doubted: Sequence[
     -------
     list of Finding
     """
-    earlier = past.of_code(CODE)
-    if ADJUSTED not in now.levels and now.series.practice == "not adjusted":
-        return [each for each in earlier if each.what == STOPPED]
-    totals = now.pair and _totals(now, now.pair, past, doubted)
-    if main and totals and (totals.what == ANOTHER or main.basis["onset"] <= totals.basis["end"]):
-        main, totals = totals if (main.what, totals.what) == (UNEXPLAINED, ANOTHER) else main, None
-    if main is None or main.what == UNEXPLAINED:
-        main = _recurring(now, past) or main
-    found = [each for each in (main, totals) if each]
+    found = [main] if main else []
+    if now.pair:
+        apart = [each for each in _stretches(past) if not (main and _overlap(each, main))]
+        found += filter(None, (_again(each, now, now.pair) for each in apart))
+    if (totals := _totals(now, now.pair, past, doubted) if now.pair else None) and totals.what == ANOTHER:
+        found = [each for each in found if each.what != UNEXPLAINED]
+    if totals and not any(_overlap(each, totals) or totals.what == ANOTHER for each in found):
+        found.append(totals)
+    if (main is None or main.what == UNEXPLAINED) and (recurring := _recurring(now, past)):
+        found = [recurring, *(each for each in found if each is not main)]
+    if now.pair or now.series.practice == "not adjusted":
+        return found
     seen = {RECURRING} if ADJUSTED in now.tracks else set()
     seen |= {NEGATIVE} if len(now.levels) > 1 else set()
-    return found + [replace(each, carried=True) for each in earlier if not now.pair and each.what not in seen]
-
-
-def _finding(what: str, size: float | None, text: str, onset: str, **basis: object) -> Finding:
-    """It has no ``where``, so that one slip in many series is one entry, whenever it first shows in each."""
-    return Finding(CODE, what, (), size, text, {"onset": onset, **basis})
+    return found + [replace(each, carried=True) for each in past.of_code(CODE) if each.what not in seen]
 
 
 def _negative(now: Measured) -> Finding | None:
     if len(now.levels) < 2 or (now.levels[RAW] <= 0).any() or not (below := now.levels[ADJUSTED] < 0).any():
         return None
-    times = np.flatnonzero(below)
+    dates = tuple(now.dates[time] for time in np.flatnonzero(below))
     text = (
-        f"The adjusted series is negative in {words.some([now.dates[time] for time in times])}, although the raw "
+        f"The adjusted series is negative in {words.some(dates)}, although the raw "
         "series is always positive. An additive adjustment can do this where a multiplicative one is needed."
     )
-    return _finding(NEGATIVE, float(len(times)), text, now.dates[times[0]])
+    return Finding(CODE, NEGATIVE, dates, None, text, {"onset": dates[0], "end": dates[-1]})
 
 
 def _stopped(now: Measured, pair: Pair) -> Finding | None:
@@ -106,26 +109,39 @@ def _stopped(now: Measured, pair: Pair) -> Finding | None:
     worst = len(pair.moves) - count + int(np.abs(pair.moves - pair.surprises)[-count:].argmax())
     onset = now.dates[times[-count]]
     text = f"Since {onset} the adjusted values are the same as the raw ones, so the adjustment seems to have stopped."
-    return _moved(STOPPED, text, onset, worst, now, pair)
+    return _moved(STOPPED, text, onset, worst, len(pair.moves), now, pair)
 
 
-def _stray(now: Measured, pair: Pair, past: Past) -> Finding | None:
-    start, period = now.tracks[RAW].start, now.calendar.period
-    last_year = int(pair.times[-1]) - period + 1
-    earlier = next((each for each in past.of_code(CODE) if "worst" in each.basis), None)
-    if found := _out_of_line(now, pair, last_year, (last_year, last_year - period), factors.EVIDENCE):
-        grown = earlier is None or (found.size or 0) > GROWTH * (earlier.size or 0)
-        return found if earlier is None or grown or found.what != UNEXPLAINED else _kept(earlier, found.size)
-    if earlier is None or (worst := now.position(earlier.basis["worst"])) is None:
+def _continued(found: Finding, past: Past) -> Finding:
+    """A stretch that overlaps an earlier one is that finding, unless it now has another named cause."""
+    for earlier in _stretches(past):
+        if _overlap(found, earlier) and found.what == earlier.what:
+            return replace(found, where=earlier.where)
+        if _overlap(found, earlier) and found.what == UNEXPLAINED and (found.size or 0) <= GROWTH * (earlier.size or 0):
+            return _kept(earlier, found.size)
+    return found
+
+
+def _stretches(past: Past) -> list[Finding]:
+    return [each for each in past.of_code(CODE) if "worst" in each.basis]
+
+
+def _overlap(one: Finding, other: Finding) -> bool:
+    return one.basis["onset"] <= other.basis["end"] and other.basis["onset"] <= one.basis["end"]
+
+
+def _again(earlier: Finding, now: Measured, pair: Pair) -> Finding | None:
+    """An earlier stretch is examined where it was, however long ago."""
+    onset, worst, end = ((now.position(earlier.basis[key]) or 0) - now.tracks[RAW].start for key in _DATES)
+    if worst < 1:
         return None
-    onset = (now.position(earlier.basis["onset"]) or 0) - start
-    found = _out_of_line(now, pair, min(worst - start, last_year), (onset,), STILL * factors.EVIDENCE)
-    return _kept(earlier, found.size) if found and found.basis["onset"] <= earlier.basis["worst"] else None
+    found = _out_of_line(now, pair.until(end + HELD_OUT), worst, (onset,), STILL * factors.EVIDENCE)
+    return _kept(earlier, found.size) if found and _overlap(found, earlier) else None
 
 
 def _out_of_line(now: Measured, pair: Pair, since: int, starts: Sequence[int], evidence: float) -> Finding | None:
     """Gross moves from ``since`` on, whatever their cause, or a plain slip after one of ``starts``."""
-    period, stretch = now.calendar.period, factors.stray_stretch(pair, since)
+    period, stretch = now.calendar.period, factors.stray_stretch(pair, since, now.calendar.period)
     if stretch.score > evidence and (cause := factors.likely_cause(pair, stretch, period)):
         return _explained(now, pair, stretch, cause)
     for start in starts:
@@ -135,7 +151,7 @@ def _out_of_line(now: Measured, pair: Pair, since: int, starts: Sequence[int], e
 
 
 def _kept(earlier: Finding, size: float | None) -> Finding:
-    return Finding(CODE, earlier.what, (), size, earlier.text, earlier.basis)
+    return Finding(CODE, earlier.what, earlier.where, size, earlier.text, earlier.basis)
 
 
 def _explained(now: Measured, pair: Pair, stretch: Stretch, cause: Cause | None) -> Finding:
@@ -157,10 +173,10 @@ def _explained(now: Measured, pair: Pair, stretch: Stretch, cause: Cause | None)
     else:
         times = f"about {cause.multiple:g} times as large as the pattern"
         what, text = OVER_REMOVED, f"{since} the seasonal factors are {times}, so the pattern is over-removed."
-    return _moved(what, text, onset, stretch.worst, now, pair)
+    return _moved(what, text, onset, stretch.worst, stretch.stop, now, pair)
 
 
-def _moved(what: str, text: str, onset: str, worst: int, now: Measured, pair: Pair) -> Finding:
+def _moved(what: str, text: str, onset: str, worst: int, stop: int, now: Measured, pair: Pair) -> Finding:
     """With the worst change as an example."""
     raw, adjusted = now.tracks[RAW], now.tracks[ADJUSTED]
     ends = pair.times[worst : worst + 2]
@@ -174,7 +190,14 @@ def _moved(what: str, text: str, onset: str, worst: int, now: Measured, pair: Pa
     power = round((published - own) / math.log(10)) if raw.in_logs and what == UNEXPLAINED else 0
     if power and abs(published - own - power * math.log(10)) < 0.1:
         text += f" {words.wrong_unit(power)}"
-    return _finding(what, size, text, onset, worst=date)
+    return Finding(
+        CODE,
+        what,
+        (onset,),
+        size,
+        text,
+        {"onset": onset, "worst": date, "end": now.dates[raw.start + pair.times[stop]]},
+    )
 
 
 def _recurring(now: Measured, past: Past) -> Finding | None:
@@ -194,7 +217,10 @@ def _recurring(now: Measured, past: Past) -> Finding | None:
         f"The adjusted series has become grossly seasonal: it changes by {first} and again by {second}, "
         "far more than it used to. The pattern may have changed, while the factors have not."
     )
-    return _finding(RECURRING, abs(steps[worst]) / scale, text, now.dates[track.start + times[0] - track.period])
+    names = now.calendar.season_names()
+    seasons = tuple(names[season] for season in np.sort((now.calendar.ordinal + track.start + times) % track.period))
+    basis = {"onset": now.dates[track.start + times[0] - track.period], "end": now.dates[track.start + times[-1]]}
+    return Finding(CODE, RECURRING, seasons, abs(steps[worst]) / scale, text, basis)
 
 
 def usual_ratio(now: Measured, levels: dict[str, np.ndarray]) -> float:
@@ -249,6 +275,8 @@ def _totals(now: Measured, pair: Pair, past: Past, doubted: Sequence[str]) -> Fi
     else:
         what, text = TOTALS, f"The annual totals disagree. {text}"
     size = float(gaps[worst] * TOTALS_SCALES)
+    ends = [now.dates[track.start + start + period - 1] for start in starts[gaps >= min(gaps[worst], 1)]]
+    years = tuple(sorted({date[:4] for date in ends}))
     if earlier and size <= GROWTH * (earlier.size or 0) and what != earlier.what:
-        return _kept(earlier, size)
-    return _finding(what, size, text, onset, end=end, ratio=ratio)
+        return replace(_kept(earlier, size), where=years)
+    return Finding(CODE, what, years, size, text, {"onset": onset, "end": end, "ratio": ratio})

@@ -49,6 +49,12 @@ class Pair:
         moves = np.where(np.abs(net) < np.abs(plain), net, plain)
         return cls(times, (raw - adjusted)[times], expected, model.calendar, moves, surprises, scale)
 
+    def until(self, position: int) -> Pair:
+        """Without the dates after this position."""
+        count = max(int(np.searchsorted(self.times, position, "right")), 2)
+        moves, surprises = self.moves[: count - 1], self.surprises[: count - 1]
+        return replace(self, times=self.times[:count], factors=self.factors[:count], moves=moves, surprises=surprises)
+
     @property
     def agreement(self) -> float:
         """The rank correlation of the adjusted changes with the raw series' irregular changes."""
@@ -77,7 +83,7 @@ class Cause:
     """The share of the factors' squared errors that it explains."""
 
 
-def stray_stretch(pair: Pair, since: int) -> Stretch:
+def stray_stretch(pair: Pair, since: int, period: int) -> Stretch:
     r"""Find the stretch in which the adjusted series moves most where the raw series gives it no reason to.
 
     With $v$ an adjusted change and $u$ the raw change less its expected factor, each change scores
@@ -89,12 +95,16 @@ def stray_stretch(pair: Pair, since: int) -> Stretch:
     pair : Pair
     since : int
         The stretch must reach this position, and only so much of its score counts that a quarter comes from there on.
+    period : int
+        More than a year without a stray change ends a stretch.
 
     Returns
     -------
     Stretch
     """
-    return _best_stretch(np.maximum((pair.moves**2 - 2 * pair.surprises**2) / pair.scale**2 - 1, -2), pair, since)
+    return _best_stretch(
+        np.maximum((pair.moves**2 - 2 * pair.surprises**2) / pair.scale**2 - 1, -2), pair, since, period
+    )
 
 
 def plain_slip(pair: Pair, start: int, period: int, evidence: float) -> tuple[Stretch, Cause] | None:
@@ -133,7 +143,7 @@ def plain_slip(pair: Pair, start: int, period: int, evidence: float) -> tuple[St
     scale = max(robust_scale(errors[form, period:count]), pair.scale / 4)
     scores = np.maximum((errors[form] / scale) ** 2 / 3 - 1.5, -2)
     scores[:count] = -2
-    if (stretch := _best_stretch(scores, pair, start)).score <= evidence:
+    if (stretch := _best_stretch(scores, pair, start, period)).score <= evidence:
         return None
     cause = likely_cause(replace(pair, expected=forms[form]), stretch, period)
     moves, slips = (each[stretch.start : stretch.stop] for each in (pair.moves, errors[form]))
@@ -141,14 +151,19 @@ def plain_slip(pair: Pair, start: int, period: int, evidence: float) -> tuple[St
     return (stretch, cause) if cause and is_plain and (moves**2).sum() > ((moves + slips) ** 2).sum() else None
 
 
-def _best_stretch(scores: FloatArray, pair: Pair, since: int) -> Stretch:
+def _best_stretch(scores: FloatArray, pair: Pair, since: int, period: int) -> Stretch:
     sums = np.concatenate([[0.0], np.cumsum(scores)])
     gains = sums[1:] - np.minimum.accumulate(sums[:-1])
     first = min(int(np.searchsorted(pair.times[1:], since)), len(scores) - 1)
     last = first + int(np.where(scores > 0, gains, -2)[first:].argmax())
     start = int(sums[: last + 1].argmin())
+    peak = scores[max(start, first) : last + 1].max()
+    if len(stray := start + np.flatnonzero(scores[start : last + 1] >= max(peak / 20, 3))):
+        stray = np.split(stray, np.flatnonzero(np.diff(stray) > period) + 1)[-1]
+        start, last = int(stray[0]), int(stray[-1])
     lately = (sums[first + 1 :] - np.minimum.accumulate(sums[first:-1])).max()
-    return Stretch(start, last + 1, float(min(gains[last], 4 * lately)), start + int(scores[start : last + 1].argmax()))
+    score = float(min(sums[last + 1] - sums[start], 4 * lately))
+    return Stretch(start, last + 1, score, start + int(scores[start : last + 1].argmax()))
 
 
 def likely_cause(pair: Pair, stretch: Stretch, period: int) -> Cause | None:
