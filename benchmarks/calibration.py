@@ -21,7 +21,7 @@ from seasdiag.detrend import x11
 from seasdiag.detrend.noise_models import si_noise, threshold_detrender
 from seasdiag.detrend.operators import stl_operator
 from seasdiag.errors import Untestable, X13Error
-from seasdiag.stats import calendar_regressors, companions, si_covariance, stable_seasonality_pvalue
+from seasdiag.stats import calendar_regressors, companions, stable_seasonality_pvalue
 from seasdiag.stats.calibrated.seasonality import calibrated_seasonality
 from seasdiag.stats.modified_f.f_tests import stable_seasonality
 
@@ -85,7 +85,7 @@ def decisions(series, period, group):
     def modified(pair, first_year):
         values, table = pair
         test = calibrated_seasonality(values, period, regressors=calendar_regressors(first_year, 1, length, period))
-        covariance = si_covariance(test, threshold_detrender("x13", length, period, table.henderson))
+        covariance = test.si_covariance(threshold_detrender("x13", length, period, table.henderson))
         return stable_seasonality_pvalue(table.si, period, covariance) < ALPHA
 
     def rule(si, _):

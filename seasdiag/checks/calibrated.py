@@ -100,7 +100,7 @@ def si_covariance(subject: Subject) -> FloatArray:
     detrender = main.fitted().best.family.detrender or noise_models.threshold_detrender(
         subject.detrend, subject.length, subject.period, series.henderson, series.seasonal_filter
     )
-    return stats.si_covariance(main, detrender)
+    return main.si_covariance(detrender)
 
 
 def _threshold(subject: Subject) -> Figure:

@@ -18,7 +18,7 @@ from seasdiag.stats.designs.block_designs import JointFit, fit_block_designs, sa
 from seasdiag.stats.designs.circularity import box_epsilon, box_m, epsilons, mauchly, two_stage_circularity
 from seasdiag.stats.designs.repeated_measures import repeated_measures_anova
 from seasdiag.stats.modified_f.f_tests import ModifiedF, annual_shift, stable_seasonality
-from seasdiag.stats.modified_f.filtered import si_covariance, stable_seasonality_pvalue
+from seasdiag.stats.modified_f.filtered import stable_seasonality_pvalue
 from seasdiag.stats.modified_f.seasonal_ma import SeasonalMA, SeasonalMAFit, fit_seasonal_ma
 from seasdiag.stats.periodic_ar.dynamics import variance_homogeneity
 from seasdiag.stats.periodic_ar.model import PeriodicAR, fit_periodic_ar
@@ -55,7 +55,6 @@ __all__ = [
     "qs",
     "repeated_measures_anova",
     "same_pattern",
-    "si_covariance",
     "stable_f",
     "stable_seasonality",
     "stable_seasonality_pvalue",

@@ -22,6 +22,7 @@ from seasdiag.stats.calibrated.outliers import Outlier
 from seasdiag.stats.calibrated.pattern import Pattern, estimate
 from seasdiag.stats.calibrated.seasonal_regression import Fit, Problem
 from seasdiag.stats.calibrated.volatility import Stretch
+from seasdiag.stats.long_detrender import LongDetrender
 
 MAX_GAPS = 200
 """Each gap has a regressor, so this limits the cost."""
@@ -64,6 +65,11 @@ class CalibratedTest(HypothesisTest):
         if self.fit is None:
             raise Untestable("the pattern repeats exactly, so there is no noise to model")
         return self.fit
+
+    def si_covariance(self, detrender: noise.Detrender | LongDetrender) -> FloatArray:
+        """Equation (11), up to a factor: the covariance of the SI values if the series were only the fitted noise."""
+        spectrum = self.fitted().spectrum()
+        return detrender.covariance(spectrum / spectrum.mean())
 
     def calendar_part(self) -> FloatArray | float:
         """What the calendar effects add to each value."""

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from seasdiag.stats.calibrated.seasonality import CalibratedTest
 from seasdiag.stats.long_detrender import LongDetrender
-from seasdiag.stats.modified_f.filtered import one_way_quantile, si_covariance
+from seasdiag.stats.modified_f.filtered import one_way_quantile
 from seasdiag.stats.noise import Detrender
 
 
@@ -43,4 +43,4 @@ def f_threshold(test: CalibratedTest, detrender: Detrender | LongDetrender, obse
     >>> round(stats.f_threshold(test, detrender("x13", 120, 12), np.ones(120), 0.01))
     9
     """
-    return one_way_quantile(si_covariance(test, detrender), observed, test.fitted().problem.period, alpha)
+    return one_way_quantile(test.si_covariance(detrender), observed, test.fitted().problem.period, alpha)

@@ -6,39 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seasdiag.stats.base import FloatArray, as_series, season_contrasts
-from seasdiag.stats.calibrated.seasonality import CalibratedTest
-from seasdiag.stats.long_detrender import LongDetrender
 from seasdiag.stats.modified_f.null_distribution import season_weights
-from seasdiag.stats.noise import Detrender
 from seasdiag.stats.quadratic_forms import anova_weights, positive_probability, ratio_quantile
 from seasdiag.stats.season_table import Sample, layout_of
-
-
-def si_covariance(test: CalibratedTest, detrender: Detrender | LongDetrender) -> FloatArray:
-    """The covariance that the SI values would have if the series were only the noise that `test` fitted.
-
-    Parameters
-    ----------
-    test : CalibratedTest
-        The result of :func:`calibrated_seasonality` for the series.
-    detrender : Detrender
-        The trend filter, from ``seasdiag.detrend.noise_models.detrender``.
-
-    Returns
-    -------
-    ndarray
-        A square matrix with a row for each time, known up to a factor: equation (11) of the calibrated test.
-
-    Examples
-    --------
-    >>> from seasdiag import stats
-    >>> from seasdiag.detrend.noise_models import detrender
-    >>> walk = np.random.default_rng(0).standard_normal(120).cumsum()
-    >>> stats.si_covariance(stats.calibrated_seasonality(walk, 12), detrender("x13", 120, 12)).shape
-    (120, 120)
-    """
-    spectrum = test.fitted().spectrum()
-    return detrender.covariance(spectrum / spectrum.mean())
 
 
 def stable_seasonality_pvalue(si: ArrayLike, period: int, covariance: ArrayLike, *, first_season: int = 1) -> float:
@@ -46,7 +16,7 @@ def stable_seasonality_pvalue(si: ArrayLike, period: int, covariance: ArrayLike,
 
     The modified F is a multiple of the two-way F, so both have the p-value of the quadratic form (2.8). The paper takes
     its covariance from a seasonal moving average, which cannot describe what a trend filter does to noise. With the
-    matrix of :func:`si_covariance` in its place, this is the column ``p_modified_calibrated``.
+    matrix of :meth:`CalibratedTest.si_covariance` in its place, this is ``p_modified_calibrated``.
 
     Parameters
     ----------
