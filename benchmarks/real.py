@@ -15,8 +15,9 @@ import numpy as np
 import pandas as pd
 
 import seasdiag
+from seasdiag.judge.advice import advise
 
-YEARS = range(2018, 2025)
+YEARS = range(2020, 2025)
 FORECAST_ORIGINS = (2011, 2016, 2021)
 
 
@@ -48,7 +49,6 @@ def queue(pool, files):
     show_queue("Prices, whole histories", first)
     show_queue("Prices, last ten years", run(raw.iloc[-120:], pool))
     show_queue("Prices, with the adjusted series", run(raw, pool, adjusted=adjusted))
-    show_queue("Prices, after the run of a year before", run(raw, pool, previous=run(raw.iloc[:-12], pool)))
 
     current = table(first).loc[lambda rows: rows["verdict"].notna() & (rows["end"] >= str(raw.index[-12]))]
     bls = adjusted.iloc[-12:].notna().any().reindex(current.index, fill_value=False)
@@ -63,19 +63,22 @@ def judges(rows):
         "The advice": rows["advice"] == "adjust",
         "The verdict": rows["verdict"] == "seasonal",
         "F >= 7": rows["rule_f7"].eq(True),
+        "Always adjusting": pd.Series(True, rows.index),
     }
 
 
 def steadiness(pool, _):
+    """Only the last figure is for advice that remembers, which no rule of thumb does."""
     raw, previous, tables = data.raw_prices(), None, []
     for year in YEARS:
         previous = run(raw.loc[: str(year)], pool, previous=previous)
-        show_queue(f"Prices to {year}", previous)
-        tables.append(table(previous).loc[lambda rows: rows["verdict"].notna()])
-    for column in ("advice", "verdict", "rule_f7"):
-        pairs = [pd.concat([a[column], b[column]], axis=1).dropna() for a, b in itertools.pairwise(tables)]
-        shares = [(pair.iloc[:, 0] != pair.iloc[:, 1]).mean() for pair in pairs]
-        print(f"{column} changes in {np.mean(shares):.1%} a year:", ", ".join(f"{share:.1%}" for share in shares))
+        rows = table(previous).loc[lambda rows: rows["verdict"].notna()]
+        alone = [advise(each.findings, each.settings, None).choice for each in previous if each.verdict]
+        says = judges(rows.assign(advice=alone)) | {"The advice, with --previous": rows["advice"] == "adjust"}
+        tables.append(pd.DataFrame(says))
+    changes = pd.DataFrame([a.ne(b).loc[a.index.intersection(b.index)].mean() for a, b in itertools.pairwise(tables)])
+    for judge, shares in changes.items():
+        print(f"{judge}: to or from adjusting in {shares.mean():.1%} a year", flush=True)
 
 
 def forecast(pool, _):
