@@ -36,7 +36,7 @@ class Trial:
     roughness: float = 1.0
     """The mean size of its recent changes, over that of the published series' changes."""
     lacks: str = ""
-    """A calendar effect at fault for which this spec has no regressor, so that it could pass only by luck."""
+    """The calendar effects at fault for which this spec has no regressor, so that it could pass only by luck."""
     failure: str = ""
     """Why there is no result, if there is none."""
 

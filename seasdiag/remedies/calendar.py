@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from seasdiag.checks.adequacy import Answer
 from seasdiag.checks.calibrated import CALIBRATED
 from seasdiag.checks.regressors import from_calendar, offered
 from seasdiag.judge.remedy import Step
@@ -17,7 +18,7 @@ from seasdiag.remedies.seasonal import recent_start
 from seasdiag.remedies.setup import Setup
 from seasdiag.series import Calendar, FloatArray, Series
 from seasdiag.settings import Settings
-from seasdiag.stats.adequacy.battery import RESIDUAL_YEARS
+from seasdiag.stats.adequacy.battery import RESIDUAL_YEARS, CalendarFinding
 from seasdiag.stats.calendar_effects import EASTER, LEAP_YEAR, TRADING_DAYS, WEEKDAY, WEEKDAYS, Regressors
 from seasdiag.x13.draft import Draft
 from seasdiag.x13.regression import date, modelled, starting, variables, with_user_regressors, with_variables
@@ -29,6 +30,11 @@ _LENGTH = "lpyear|lom|loq"
 _USER_LINES = 'regression{{user=(...) usertype={} file="..."}}'
 _USER_DEFINED = "Regression > User-defined variables: the same values, assigned to the seasonal component"
 _WITH_LEAP_YEAR = {"tdnolpyear": "td", "td1nolpyear": "td1coef"}
+
+
+def effects_at_fault(answer: Answer | None) -> list[CalendarFinding]:
+    """The clearest effect, and then any others that matter."""
+    return [answer.calendar, *answer.further] if answer and answer.calendar else []
 
 
 def for_effect(series: Series, settings: Settings, setup: Setup, name: str, terms: tuple[str, ...]) -> Iterator[Change]:

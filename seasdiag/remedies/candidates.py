@@ -26,8 +26,8 @@ def for_fault(code: str, result: Result, series: Series, setup: Setup, answer: A
     """The changes that aim at one fault. ``answer`` holds the tests of the adjusted series that has it."""
     history = result.findings[HISTORY]
     if code == "residual_calendar":
-        if answer and answer.calendar:
-            yield from calendar.for_effect(series, result.settings, setup, answer.calendar.name, answer.calendar.terms)
+        for effect in calendar.effects_at_fault(answer):
+            yield from calendar.for_effect(series, result.settings, setup, effect.name, effect.terms)
         yield from calendar.from_recent_years(series, setup)
         return
     if history and (history.years_since_change or seasonal.KEPT_YEARS) < seasonal.KEPT_YEARS:

@@ -16,7 +16,7 @@ from seasdiag.errors import InputError, Untestable, X13Error
 from seasdiag.judge.remedy import Remedy, Trial
 from seasdiag.judge.result import Result
 from seasdiag.remedies import candidates, start, trial
-from seasdiag.remedies.change import Change, applied, joined
+from seasdiag.remedies.change import Change, applied, joined, listed
 from seasdiag.remedies.revision import revision
 from seasdiag.remedies.setup import Setup
 from seasdiag.remedies.trial import Tested
@@ -87,7 +87,7 @@ def try_remedies(result: Result) -> Remedy | None:
     assert series.adjusted is not None
     subject = Subject(series, result.detrend or "", result.settings)
     published = Tested(series.adjusted, answer, trial.coping_with_break(result, subject))
-    lacking = "" if name else start.effect_left_out(result, series)
+    lacking = [] if name else start.effects_left_out(result, series)
     search = _Search(result, series, draft, published, Setup.of(series, draft.text), lacking)
     best = search.best()
     trials = tuple(each.record for each in search.attempts)
@@ -132,8 +132,8 @@ class _Search:
     start: Draft
     published: Tested
     setup: Setup
-    lacking: str
-    """The calendar effect at fault, if the standard spec has no regressor for it."""
+    lacking: list[str]
+    """The calendar effects at fault for which the standard spec has no regressor."""
     attempts: list[_Attempt] = field(default_factory=list)
     runs: int = 0
     diagnostics: bool = True
@@ -195,7 +195,7 @@ class _Search:
             if any(each.draft.text == draft.text for each in self.attempts):
                 return False
             tested = trial.tested(self.result, self.series, self._run(draft, first=not changes))
-            lacks = "" if any(each.what == self.lacking for each in changes) else self.lacking
+            lacks = listed([name for name in self.lacking if all(each.what != name for each in changes)])
             self.attempts.append(_Attempt(changes, draft, replace(tested.record(steps), lacks=lacks), tested))
         except (InputError, Untestable, X13Error, ArithmeticError, np.linalg.LinAlgError) as error:
             self.attempts.append(_Attempt(changes, draft, Trial(steps, failure=str(error))))

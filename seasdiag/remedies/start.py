@@ -12,7 +12,7 @@ from seasdiag.checks.calibrated import CALIBRATED
 from seasdiag.detrend.x11 import PERIODS
 from seasdiag.errors import InputError
 from seasdiag.judge.result import Result
-from seasdiag.remedies.calendar import for_effect, is_taken_out
+from seasdiag.remedies.calendar import effects_at_fault, for_effect, is_taken_out
 from seasdiag.remedies.change import Change
 from seasdiag.remedies.setup import Setup
 from seasdiag.series import Series
@@ -62,18 +62,16 @@ def standard_spec(result: Result, series: Series) -> Draft:
     return draft
 
 
-def effect_left_out(result: Result, series: Series) -> str:
-    """The name of the calendar effect at fault, if the raw series has it and the office does not take it out."""
+def effects_left_out(result: Result, series: Series) -> list[str]:
+    """The names of the calendar effects at fault that the raw series has, and that the office does not take out."""
     answer = result.findings[ADEQUACY]
-    if not (answer and answer.calendar and answer.calendar_matters):
-        return ""
-    name = answer.calendar.name
-    in_raw = any(each.name == name for each in result.findings.require(CALIBRATED).calendar)
-    return name if in_raw and not is_taken_out(result, series, name) else ""
+    in_raw = {each.name for each in result.findings.require(CALIBRATED).calendar}
+    names = [each.name for each in effects_at_fault(answer)] if answer and answer.calendar_matters else []
+    return [name for name in names if name in in_raw and not is_taken_out(result, series, name)]
 
 
 def _sound_effects(result: Result, series: Series, setup: Setup) -> Iterator[Change]:
-    left_out = effect_left_out(result, series)
+    left_out = effects_left_out(result, series)
     for effect in result.findings.require(CALIBRATED).calendar:
-        if effect.name != left_out:
+        if effect.name not in left_out:
             yield from list(for_effect(series, result.settings, setup, effect.name, effect.terms))[:1]

@@ -6,7 +6,7 @@ import contextlib
 import re
 from dataclasses import replace
 
-from seasdiag.checks.adequacy import ADEQUACY
+from seasdiag.checks.adequacy import ADEQUACY, Answer
 from seasdiag.checks.recent import HISTORY
 from seasdiag.detrend.x11 import PERIODS
 from seasdiag.errors import InputError
@@ -202,14 +202,14 @@ def remedy_column(result: Result) -> str | None:
 
 
 def _for_adjustment(result: Result, series: Series, finding: Finding) -> Step:
-    remedy, codes = result.remedy, [finding.code]
+    remedy, findings = result.remedy, [finding]
     if remedy and any(not each.failure for each in remedy.trials):
-        codes = [code for code in FAULTS if code in result.queue]  # the trials took them on together
+        findings = [each for each in result.queue_findings if each.is_open and each.code in FAULTS]  # tried together
         step = _chosen(remedy, remedy.chosen) if remedy.chosen else _none_works(result)
     else:
         step = _untried(result, series, finding)
-    short = step.short
-    if names := [name for code in codes for name in _at_fault(result, series, code) if name not in short]:
+    short, said = step.short, step.short.replace("leap-year", "leap year")
+    if names := [name for each in findings for name in _at_fault(result, series, each) if name not in said]:
         short += f", to mend {listed(names)}"
     if result.advice and result.advice.choice == DO_NOT_ADJUST:
         short = f"if it is adjusted, {short}"
@@ -227,7 +227,7 @@ def _none_works(result: Result) -> Step:
 def _untried(result: Result, series: Series, finding: Finding) -> Step:
     """The first change that the trials would make, and that the office has not made already."""
     setup = Setup.of(series, series.spec.text if series.spec else "")
-    answer = result.findings[ADEQUACY]
+    answer = _about(result, finding)
     changes = candidates.for_fault(finding.code, result, series, setup, answer)
     if finding.code == "residual_calendar" and calendar.is_taken_out(result, series, finding.what):
         changes = calendar.from_recent_years(series, setup)
@@ -276,9 +276,16 @@ def _chosen(remedy: Remedy, chosen: Trial) -> Step:
     )
 
 
-def _at_fault(result: Result, series: Series, code: str) -> list[str]:
+def _about(result: Result, finding: Finding) -> Answer | None:
+    """The tests of the adjusted series, with this finding's calendar effect as the only one."""
+    answer = result.findings[ADEQUACY]
+    own = [each for each in calendar.effects_at_fault(answer) if each.name == finding.what]
+    return replace(answer, calendar=own[0], further=()) if answer and own else answer
+
+
+def _at_fault(result: Result, series: Series, finding: Finding) -> list[str]:
     """The days, the seasons or the date at fault, unless they are too many for a few words."""
-    answer, history, names = result.findings[ADEQUACY], result.findings[HISTORY], []
+    code, answer, history, names = finding.code, _about(result, finding), result.findings[HISTORY], []
     if code == "seasonal_break" and history:
         names = [f"the break in {history.change_date}"]
     elif code == "residual_calendar" and answer and (effect := answer.calendar):

@@ -299,4 +299,4 @@ def test_an_accepted_calendar_effect_hides_no_other():
     both = run(RAW + TRADING + easter, own=own, adjusted=SMOOTH + TRADING + easter)[0]
     states = {each.what: each.state for each in both.queue_findings if each.code == "residual_calendar"}
     assert states == {"trading days": "accepted", "Easter": "open"}
-    assert "an effect of Easter" in str(both)
+    assert "an effect of Easter" in str(both) and "Easter" in both.row()["remedy"]

@@ -112,6 +112,17 @@ def test_a_published_table_starts_from_a_standard_spec_and_only_its_queue_is_tri
     assert food.remedy.revision.mean == pytest.approx(100 * (remedied - published).dropna()[-60:].abs().mean())
 
 
+def test_two_effects_that_the_office_ignores_are_both_named():
+    days, feast = (simulate(np.random.default_rng(0), fault, "X-11") for fault in ("weekdays", "Easter"))
+    left = days.effect + 2 * feast.effect
+    left -= np.resize(left.reshape(-1, 12).mean(axis=0), len(left))
+    dates = pd.period_range("2001-01", periods=len(left), freq="M")
+    raw, published = (pd.Series(np.exp((each + left) / 100), dates) for each in (days.sound, days.truth))
+    result = seasdiag.diagnose(raw, adjusted=published, remedies=True)
+    assert "nolpyear" in result.remedy.lines and "easter[" in result.remedy.lines
+    assert "day of the week" in result.row()["remedy"] and "Easter" in result.row()["remedy"]
+
+
 def test_the_search_stops_at_ten_runs_and_refuses_a_rougher_series(weekdays, runs):
     smooth = pd.Series(weekdays.series.adjusted).rolling(5, center=True, min_periods=1).mean().to_numpy()
     result = replace(weekdays, series=replace(weekdays.series, adjusted=smooth))
@@ -140,7 +151,7 @@ def test_without_trials_the_words_are_still_given(weekdays, monkeypatch, cause):
     monkeypatch.setattr(x13, "installed", lambda: "installed" not in cause)
     result = replace(weekdays, settings=Settings(remedies=True, x13_seconds=1e-6))
     result = replace(result, remedy=try_remedies(result))
-    step = next_step(result, result.queue_findings[-1])
+    step = next_step(result, next(each for each in result.queue_findings if each.what == "trading days"))
     assert "nolpyear" in step.x13 and cause in step.text and cause in result.to_html()
 
 
