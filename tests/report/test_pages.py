@@ -102,3 +102,10 @@ def test_long_names_keep_the_words_that_tell_them_apart():
     short = wording.shortened([*names, "Tyres", "x" * 90], 38)
     assert len(set(short)) == 8 and max(map(len, short)) <= 38 and short[6] == "Tyres"
     assert short[3].startswith("Average weekly earnings") and short[3].endswith("Ontario")
+
+
+def test_the_core_tests_are_in_plain_view_with_their_answers(batch):
+    open_part = batch["strong"].to_html().partition("<details")[0]
+    answers = dict(re.findall(r'<th scope="row"[^>]*>([^<]+)</th><td><span[^>]*>([^<]+)', open_part))
+    assert answers["Modified F"] == answers["Rule of thumb, F ≥ 7"] == "seasonal"
+    assert answers["Periodic autoregression"] == "no difference found"
