@@ -100,6 +100,11 @@ def faded_pattern_counts(rng):
     return tested(values[evolution.evolution(tested(values)).held_since :]).pvalue
 
 
+def settled_pattern_counts(rng):
+    values = usual(rng, 480, 0.7) + 2 * weak_pattern(rng, 480, 12) * np.maximum(np.linspace(1, -5 / 3, 480), 0)
+    return tested(values[evolution.evolution(tested(values)).held_since :]).pvalue
+
+
 def effect_left_in_heavy_tails(rng):
     values = arima(noise=student(2.5))(rng, 120, 12) + 0.04 * REGRESSORS[0].columns[:, 0]
     return residual_effects.calendar_tests(Errors.of(tested(values).fit), REGRESSORS[:1])[0].pvalue
@@ -217,8 +222,14 @@ MECHANISMS = {
         lambda rng: break_found(rng, 72, 36, 3),
         wanted=True,
     ),
-    "Only ten years count after drift": Mechanism(
-        patch.object(evolution, "RECENT_YEARS", 1000),
+    "The longest span without drift, in place of ten years": Mechanism(
+        patch.object(evolution, "_SHORTER_SPANS", (10,)),
+        "A weak pattern found that has held for 25 years, after 15 years of drift",
+        settled_pattern_counts,
+        wanted=True,
+    ),
+    "A shorter span after drift": Mechanism(
+        patch.object(evolution, "_SHORTER_SPANS", ()),
         "A pattern that faded ten years ago is still significant",
         faded_pattern_counts,
         wanted=False,

@@ -20,7 +20,7 @@ from seasdiag.stats.calibrated.seasonal_regression import Fit, harmonics
 from seasdiag.stats.calibrated.seasonality import CalibratedTest
 
 RECENT_YEARS = 10
-"""The span of ``p_recent``, and of the advice when the pattern drifts."""
+"""The span of ``p_recent``."""
 WINDOW_YEARS = 5
 """The pattern's size is followed over windows of this length, which is that of X-11's 3x3 seasonal filter."""
 
@@ -34,6 +34,8 @@ _JUMP_OVER_DRIFT = 1.5
 """The Bayes factor that a jump needs against drift. A convention."""
 _JUMP_LEVEL = 0.002
 """A fainter jump is accepted if its own F test passes this level, shared among the years. A convention."""
+_SHORTER_SPANS = (40, 30, 20, 15, RECENT_YEARS, WINDOW_YEARS)
+"""After drift, the longest of these that shows none is the one that counts. A convention."""
 _YEARS_EACH_SIDE = 2
 """The fewest that give a season both a mean and a variance."""
 _DIFFUSE = 1e6
@@ -55,7 +57,7 @@ class Sizes:
 @dataclass(frozen=True, eq=False)
 class Evolution:
     held_since: int
-    """The position from which today's pattern has held. One that keeps drifting is judged by the recent years."""
+    """The position from which today's pattern has held. One that keeps drifting is judged by five years."""
     change: int | None
     """The position of the latest abrupt change."""
     change_size: float
@@ -81,8 +83,11 @@ def evolution(test: CalibratedTest) -> Evolution:
             break
         start += factors.position
         factors = _BayesFactors.of(values[start:], weights[start:], period)
-    drifts = bool(factors.drift > np.log(_DRIFT_FACTOR))
-    since = max(start, length - RECENT_YEARS * period) if drifts else start
+    since, drifts = start, bool(factors.drift > np.log(_DRIFT_FACTOR))
+    for years in _SHORTER_SPANS:
+        if factors.drift > np.log(_DRIFT_FACTOR) and length - years * period > since:
+            since = length - years * period
+            factors = _BayesFactors.of(values[since:], weights[since:], period)
     unit = test.scale * np.sqrt(fit.in_time.variance)
     sizes = _sizes(values, weights, fit, unit, start)
     if not start:
