@@ -1,5 +1,6 @@
 """Retakes the screenshots in docs/images, or in the folder that is given. Needs Chromium."""
 
+import runpy
 import shutil
 import sys
 import tempfile
@@ -11,23 +12,42 @@ from playwright.sync_api import sync_playwright
 import seasdiag
 
 ROOT = Path(__file__).resolve().parents[1]
+FIXTURES = ROOT / "fixtures"
+SIZES = {"series": 685, "remedy": 1080, "shock": 745, "compare": 700, "index": 645}
+"""Each picture's height."""
+
+
+def write_pages(folder):
+    employment = {each.name: each for each in seasdiag.read(FIXTURES / "series/employment.csv")}
+    groups = pd.read_csv(FIXTURES / "employment-groups.csv", index_col=0)["group"].to_dict()
+    seasdiag.diagnose(employment["Apparel"]).to_html(folder / "series.html")
+    seasdiag.compare(list(employment.values()), groups).to_html(folder / "compare.html")
+    (groceries,) = seasdiag.read(FIXTURES / "groceries.csv", pair="*=*_SA")
+    seasdiag.diagnose(groceries, remedies=True).to_html(folder / "remedy.html")
+    prices = seasdiag.read(FIXTURES / "series/prices.csv")
+    april = seasdiag.diagnose_many(prices, adjusted=FIXTURES / "prices-adjusted.csv", span=":2020-04")
+    april["Airline fares"].to_html(folder / "shock.html")
+
+    runpy.run_path(str(FIXTURES / "planted_release.py"))["write"](folder / "input")
+    previous = None
+    for month in ("may", "june-planted"):
+        raw, adjusted = (folder / f"input/{month}-{kind}.csv" for kind in ("raw", "adjusted"))
+        previous = seasdiag.diagnose_many(seasdiag.read(raw), adjusted=adjusted, previous=previous, remedies=True)
+    previous.write(folder)
 
 
 def main(target):
-    employment = seasdiag.read(ROOT / "fixtures/series/employment.csv")
-    groups = pd.read_csv(ROOT / "fixtures/employment-groups.csv", index_col=0)["group"].to_dict()
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        seasdiag.diagnose_many(employment)["Apparel"].to_html(folder / "series.html")
-        seasdiag.compare(employment, groups).to_html(folder / "compare.html")
-        seasdiag.diagnose_many(seasdiag.read(ROOT / "fixtures/series")).write(folder)
-        with sync_playwright() as playwright:
-            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-            for name, width, height in (("series", 1040, 1300), ("compare", 1040, 700), ("index", 1280, 900)):
-                page = browser.new_page(viewport={"width": width, "height": height})
-                page.goto((folder / f"{name}.html").as_uri())
-                page.wait_for_selector("#card svg" if name == "index" else "figure svg")
-                page.screenshot(path=target / f"{name}.png")
+    with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
+        write_pages(folder := Path(scratch))
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        for name, height in SIZES.items():
+            page = browser.new_page(viewport={"width": 1280 if name == "index" else 1040, "height": height})
+            page.goto((folder / f"{name}.html").as_uri())
+            if name == "index":
+                page.locator("#waiting li", has_text="Apparel").click()
+                page.get_by_text("Seasonal factors", exact=True).wait_for()
+                page.evaluate("scrollTo(0, 0)")
+            page.screenshot(path=target / f"{name}.png")
 
 
 if __name__ == "__main__":

@@ -145,7 +145,7 @@ def _adjusted(users: list[tuple[Series, Settings]], table: list[Item], label: st
     }
     if absent:
         counts = f"{len(absent)} of the {len(users)} series"
-        missing = listed([series.name for series in absent], 20)
+        missing = listed([series.name for series in absent])
         found.warnings.append(f"{label} lacks {counts}: it is not known whether these are adjusted: {missing}")
     return [results.get(series.name, series) for series, _ in users]
 

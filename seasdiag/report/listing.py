@@ -91,9 +91,9 @@ def queue_of(lines: Sequence[Line]) -> list[int]:
 
 
 def reference_period(lines: Sequence[Line]) -> str:
-    """The date at which most series end."""
+    """The date at which most series end. It is empty if no date is shared by over half of them."""
     ends = Counter(line.end for line in lines if line.end)
-    return max(ends, key=lambda end: (ends[end], end), default="")
+    return next((end for end, count in ends.items() if 2 * count > ends.total()), "")
 
 
 def verdict_counts(lines: Sequence[Line]) -> dict[str, int]:
