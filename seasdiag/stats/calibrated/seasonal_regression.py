@@ -196,7 +196,8 @@ class Fit:
 
     @cached_property
     def season_variances(self) -> SeasonVariances:
-        return SeasonVariances.of(*self.season_squares)
+        """From SI alone, the common variance counts for no more degrees of freedom than the fit has."""
+        return SeasonVariances.of(*self.season_squares, max(self.df, 2) if self.problem.model.is_detrended else 1e6)
 
 
 @functools.lru_cache(maxsize=16)
