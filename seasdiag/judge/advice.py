@@ -24,7 +24,7 @@ BORDERLINE = 5
 CLEAR_FACTOR = 10
 """To start adjusting against a standing choice, the p-value must be this many times under the level."""
 CLEAR_ABSENCE = 0.1
-"""To stop, it must be above this."""
+"""Above this p-value there is no sign of a pattern."""
 BREAK_YEARS = 4
 """X-11's 3x5 filter makes the latest factors from the last four years, so it has caught up with an older break."""
 BREAK_SIZE = 0.7
@@ -114,6 +114,8 @@ def _case(held: RecentTest, recent: RecentTest | None, alpha: float) -> _Case:
         doubt = f"A change of treatment needs a p-value under {alpha / CLEAR_FACTOR:g}"
     elif least <= TINY:
         doubt = f"Its true share may be under {TINY:.0%}, which is too small to matter"
+    elif recent and recent.pvalue > CLEAR_ABSENCE:
+        doubt = f"The last ten years alone show no sign of it (p = {recent.pvalue:.2g})"
     share = f"{min(test.pattern.peak_share, 0.99):.0%}"
     p = f"p = {test.pvalue:.2g}" if test.pvalue >= 1e-4 else "p < 0.0001"
     return _Case(ADJUST, f"{span}, a significant pattern ({p}) makes up {share} of the variance of the changes", doubt)

@@ -44,6 +44,7 @@ RULE = {
     "but not if they only just do": (ABSENT, evidence(0.005, 0.1, 0.5, 240), None, NO, ""),
     "ten years do not replace thirty": (STRONG, evidence(0.0015, 0.05, 0.9, 240), NO, YES, "against_practice"),
     "nor weaken them": (STRONG, evidence(0.05, 0, 0.5, 240), NO, YES, "against_practice"),
+    "unless they show no sign at all": (STRONG, evidence(0.11, 0, 0.3, 240), NO, NO, ""),
     "a standing yes settles undecided": (evidence(0.3, 0, 0.4), None, YES, YES, ""),
     "a standing no settles undecided": (evidence(0.3, 0, 0.4), None, NO, NO, ""),
     "no is overturned": (evidence(0.0009, 0.11, 0.5), None, NO, YES, "against_practice"),
