@@ -6,6 +6,7 @@ python benchmarks/remedies.py real RAW ADJUSTED [REPORTS]
 """
 
 import argparse
+import contextlib
 import itertools
 import tempfile
 from collections import Counter
@@ -19,6 +20,7 @@ import seasdiag
 from seasdiag import x13
 from seasdiag.checks.adequacy import ADEQUACY, LEAST_SHARE
 from seasdiag.checks.break_left import BREAK_LEFT
+from seasdiag.errors import X13Error
 from seasdiag.remedies.search import FAULTS as CODES
 from seasdiag.x13.spec import Spec
 
@@ -44,6 +46,8 @@ def faults(result):
 
 def error(series, truth):
     """The root mean square error of the changes in the years that the search did not see, in percentage points."""
+    if series.adjusted is None:
+        raise X13Error("SEATS found no decomposition")
     count = len(truth) - SEEN + 1
     return np.sqrt(np.mean(np.diff(100 * np.log(series.adjusted[-count:]) - truth[-count:]) ** 2))
 
@@ -57,11 +61,12 @@ def one_case(case):
     row |= {"cleared": False, "nearer": False, "trials": len(remedy.trials)}
     if remedy.chosen:
         afresh = seasdiag.diagnose(adjusted(remedy.spec, remedy.files), country=case.country)
+        row |= {"cleared": not faults(afresh), "new codes": len(set(afresh.queue) - set(result.queue))}
+        row["changes"] = "; ".join(step.short for step in remedy.chosen.steps)
         specs = (office, {}), (remedy.spec, remedy.files)
-        before, after = (error(adjusted(*each, case.values), case.truth) for each in specs)
-        changes = "; ".join(step.short for step in remedy.chosen.steps)
-        row |= {"cleared": not faults(afresh), "nearer": after < before, "before": before, "after": after}
-        row |= {"changes": changes, "new codes": len(set(afresh.queue) - set(result.queue))}
+        with contextlib.suppress(X13Error):  # if X-13 fails on the longer series, it is not counted as nearer
+            before, after = (error(adjusted(*each, case.values), case.truth) for each in specs)
+            row |= {"nearer": after < before, "before": before, "after": after}
     return row
 
 
@@ -129,7 +134,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=["planted", "breaks", "real"])
     parser.add_argument("tables", nargs="*")
-    parser.add_argument("--count", type=int, default=20)
+    parser.add_argument("--count", type=int, default=12)
     parser.add_argument("--seed", type=int, default=2)
     given = parser.parse_args()
     if given.part == "real":

@@ -35,6 +35,7 @@ _STOP = Step(
     "X11 > Seasonal component: off",
 )
 _MOST_NAMED = 4
+_NONE = "no trial works"
 _REVIEW = Step("review the spec", "Review the mode, the regressors and the outliers of the adjustment.")
 _AFRESH = Step(
     "estimate the seasonal factors afresh",
@@ -210,7 +211,7 @@ def _for_adjustment(result: Result, series: Series, finding: Finding) -> Step:
         step = _untried(result, series, finding)
     short, said = step.short, step.short.replace("leap-year", "leap year")
     if names := [name for each in findings for name in _at_fault(result, series, each) if name not in said]:
-        short += f", to mend {listed(names)}"
+        short += f", to mend {listed(names)}" if _NONE not in short else f" ({listed(names)} at fault)"
     if result.advice and result.advice.choice == DO_NOT_ADJUST:
         short = f"if it is adjusted, {short}"
     return replace(step, short=short)
@@ -219,9 +220,9 @@ def _for_adjustment(result: Result, series: Series, finding: Finding) -> Step:
 def _none_works(result: Result) -> Step:
     text = "No change that was tried with X-13 clears the fault."
     if "residual_calendar" in result.queue and not result.settings.country:
-        return Step("no trial works: give --country", f"{text} With --country, national holidays are tried too.")
+        return Step(f"{_NONE}: give --country", f"{text} With --country, national holidays are tried too.")
     text += " Look for a cause in how the data are collected, or accept the fault with a reason."
-    return Step("no trial works: look for the cause", text)
+    return Step(f"{_NONE}: look for the cause", text)
 
 
 def _untried(result: Result, series: Series, finding: Finding) -> Step:
