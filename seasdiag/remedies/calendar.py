@@ -13,7 +13,8 @@ from seasdiag.checks.calibrated import CALIBRATED
 from seasdiag.checks.regressors import from_calendar, offered
 from seasdiag.judge.remedy import Step
 from seasdiag.judge.result import Result
-from seasdiag.remedies.change import YEARS_AHEAD, Change, Part, listed
+from seasdiag.judge.words import listed
+from seasdiag.remedies.change import YEARS_AHEAD, Change, Part
 from seasdiag.remedies.seasonal import recent_start
 from seasdiag.remedies.setup import Setup
 from seasdiag.series import Calendar, FloatArray, Series

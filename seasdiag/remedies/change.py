@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from seasdiag.judge.remedy import Step
+from seasdiag.judge.words import listed
 from seasdiag.series import Calendar
 from seasdiag.x13.draft import Draft
 
@@ -47,11 +48,6 @@ def joined(changes: Sequence[Change], new: Change) -> tuple[Change, ...]:
 def applied(draft: Draft, changes: Iterable[Change]) -> Draft:
     """The draft after each edit in turn."""
     return functools.reduce(lambda edited, change: change.edit(edited), changes, draft)
-
-
-def listed(names: Sequence[str]) -> str:
-    """Such as "May, June and July"."""
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def named(dates: Calendar, seasons: Iterable[int]) -> str:

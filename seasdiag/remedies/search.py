@@ -15,8 +15,9 @@ from seasdiag.checks.subject import Subject
 from seasdiag.errors import InputError, Untestable, X13Error
 from seasdiag.judge.remedy import Remedy, Trial
 from seasdiag.judge.result import Result
+from seasdiag.judge.words import listed
 from seasdiag.remedies import candidates, start, trial
-from seasdiag.remedies.change import Change, applied, joined, listed
+from seasdiag.remedies.change import Change, applied, joined
 from seasdiag.remedies.revision import revision
 from seasdiag.remedies.setup import Setup
 from seasdiag.remedies.trial import Tested

@@ -14,8 +14,9 @@ from seasdiag.judge.advice import DO_NOT_ADJUST
 from seasdiag.judge.finding import Finding
 from seasdiag.judge.remedy import Remedy, Step, Trial
 from seasdiag.judge.result import Result
+from seasdiag.judge.words import listed
 from seasdiag.remedies import calendar, candidates, start
-from seasdiag.remedies.change import Change, listed, named
+from seasdiag.remedies.change import Change, named
 from seasdiag.remedies.search import FAULTS
 from seasdiag.remedies.setup import Setup
 from seasdiag.series import Series

@@ -11,9 +11,10 @@ from seasdiag.checks.adequacy import ADEQUACY, Answer
 from seasdiag.checks.residual import BY_TEST
 from seasdiag.judge.queue import RELEASE
 from seasdiag.judge.result import Result
+from seasdiag.judge.words import listed
 from seasdiag.report import calendars
 from seasdiag.report.chart import BLUE, ORANGE, Chart, Mark, level, season_axis
-from seasdiag.report.wording import listed, number, p_is, percent, pvalue, sentence
+from seasdiag.report.wording import number, p_is, percent, pvalue, sentence
 from seasdiag.series import Series
 from seasdiag.stats.adequacy.battery import SEASONAL_SHARES, CalendarFinding
 from seasdiag.stats.adequacy.residual_effects import ResidualEffect, ResidualPattern

@@ -10,7 +10,8 @@ from seasdiag.checks.calendars import CALENDARS, LATER_YEARS
 from seasdiag.checks.calibrated import CALIBRATED
 from seasdiag.dates.countries import country_code, country_name
 from seasdiag.judge.result import Result
-from seasdiag.report.wording import listed, p_is, size
+from seasdiag.judge.words import listed
+from seasdiag.report.wording import p_is, size
 from seasdiag.stats.adequacy.battery import CalendarFinding
 from seasdiag.stats.calendar_effects import HOLIDAY, WEEK_DATES, WEEKDAY, WEEKDAYS, WORKING_DAY
 from seasdiag.stats.calibrated.effects import CalendarEffect

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from seasdiag.judge.queue import RELEASE
+from seasdiag.judge.words import listed
 from seasdiag.report import release
 from seasdiag.report.findings import Why
 from seasdiag.report.listing import Line, queue_of
-from seasdiag.report.wording import listed
 
 _LEAST_SERIES, _LEAST_SHARE, _ALWAYS = 5, 0.1, 20
 """A finding is shared when five series and a tenth of the batch have it, or twenty series of any batch."""

@@ -7,10 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from seasdiag.judge.words import listed
 from seasdiag.report import pages
 from seasdiag.report.chart import BLUE, GREY, Chart, Mark, season_axis
 from seasdiag.report.series_charts import effect_marks, level
-from seasdiag.report.wording import Record, listed, p_is, percent, size
+from seasdiag.report.wording import Record, p_is, percent, size
 from seasdiag.stats.designs.families import ALIKE
 
 _PALE = "#c3cbd3"

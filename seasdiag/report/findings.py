@@ -15,9 +15,10 @@ from seasdiag.judge.finding import Finding
 from seasdiag.judge.queue import QUEUE
 from seasdiag.judge.remedy import Step
 from seasdiag.judge.result import Result
+from seasdiag.judge.words import listed
 from seasdiag.remedies import next_step
 from seasdiag.report import adequacy
-from seasdiag.report.wording import listed, sentence, size
+from seasdiag.report.wording import sentence, size
 
 _MOST_NAMED = 4
 

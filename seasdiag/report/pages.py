@@ -32,7 +32,8 @@ def render(template: str, **values: Any) -> str:
 
 def series_page(result: Result, links: dict[str, tuple[str, str]] | None = None, spec: str | None = None) -> str:
     """``links`` has the address and name of the "index", "previous" and "next" pages, and ``spec`` the remedy's."""
-    charts, leading = series_charts.charts(result), series_charts.leading_charts(result)
+    charts = series_charts.charts(result)
+    leading = [chart for name, chart in charts.items() if name.startswith("leading")]
     return render("series.html", r=result, charts=charts, leading=leading, spec=spec, links=links or {})
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from seasdiag.checks.release import ADJUSTED, RAW, levels_of, scaled
 from seasdiag.judge.finding import Finding
 from seasdiag.judge.release import Release, behind, latest, mismatch, revisions
-from seasdiag.judge.release.words import listed
 from seasdiag.judge.result import Result
+from seasdiag.judge.words import listed
 from seasdiag.report.chart import BLUE, GREY, INK, ORANGE, Band, Chart, Mark, Ticks, level
 from seasdiag.series import Calendar, FloatArray
 

@@ -39,7 +39,12 @@ def charts(result: Result) -> dict[str, Chart]:
         "dynamics": method_charts.dynamics,
         "change": method_charts.change,
     }
-    return {name: chart for name, draw in drawers.items() if (chart := draw(result, series))} | release.charts(result)
+    found = {name: chart for name, draw in drawers.items() if (chart := draw(result, series))}
+    if leading := leading_charts(result):
+        return {f"leading {number}": chart for number, chart in enumerate(leading)} | found
+    latest = release.charts(result) if series.adjusted is not None else {}
+    shown = "adjusted", "factors" if "factors" in latest else "changes"
+    return found | {name: latest[name] for name in shown if name in latest}
 
 
 def leading_charts(result: Result) -> list[Chart]:

@@ -43,10 +43,6 @@ def sentence(text: str) -> str:
     return f"{text[0].upper() + text[1:] if first.isalpha() else text}{'.' * (not text.endswith(('.', '?')))}"
 
 
-def listed(parts: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
-
-
 def shortened(names: Sequence[str], width: int) -> list[str]:
     """Long names cut to ``width``. The words that tell a name from the others are the last to go."""
     split = [tuple(name.split()) for name in names]

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from seasdiag.judge.words import listed
+
 
 def value(number: float, digits: int = 10) -> str:
     """A value of a series.
@@ -52,8 +54,3 @@ def periods(count: int, period: int) -> str:
 def some(dates: Sequence[str]) -> str:
     """The first three, and how many more there are."""
     return listed([*dates[:3], *[f"{len(dates) - 3} more"] * (len(dates) > 3)])
-
-
-def listed(items: Sequence[str]) -> str:
-    """Joined by commas and a last "and"."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
