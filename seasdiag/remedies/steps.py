@@ -85,7 +85,7 @@ _STEPS = {
     ("unusual_latest", ""): Step(
         "check the value{at}",
         "Check the value{at} against its source. If it is true, accept it, and treat it as an outlier "
-        "so that it does not bend the seasonal factors.",
+        "so that it does not distort the seasonal factors.",
     ),
     ("revised", ""): Step(
         "confirm the revision{since}",
@@ -100,7 +100,7 @@ _STEPS = {
     ),
     ("adjustment_mismatch", "factors inverted"): Step(
         "invert the factors{since}",
-        "Divide by the seasonal factors{since}, or subtract them in an additive adjustment. They were put in instead.",
+        "Divide by the seasonal factors{since}, or subtract them in an additive adjustment. The opposite was done.",
     ),
     ("adjustment_mismatch", "pattern over-removed"): Step(
         "apply the factors once{since}",

@@ -157,7 +157,7 @@ def _seasonal_fault(result: Result, series: Series, answer: Answer) -> str:
     test = result.findings[BY_TEST[fault.test]] or result.findings.require(BY_TEST["recent"])
     text = f"The clearest evidence is of {LOOKED_FOR[fault.test]} ({p_is(test.pvalue)} by itself)."
     if (pattern := fault.pattern) is None:
-        return f"{text} Its size cannot be set against the noise."
+        return f"{text} Its size cannot be compared with the noise."
     names = _QUARTERS if len(pattern.effects) == 4 and series.calendar.labels is None else season_names(series)
     effects, margins = _view(pattern)
     parts = [
@@ -167,10 +167,10 @@ def _seasonal_fault(result: Result, series: Series, answer: Answer) -> str:
     ]
     if (more := len(pattern.at_fault) - _MOST_NAMED) > 0:
         parts.append(f"{more} more {'seasons are' if more > 1 else 'season is'} at fault")
-    opening = "Since" if pattern.at_fault else "No one season stands out. The nearest is that, since"
+    opening = "Since" if pattern.at_fault else "No single season is significant. The strongest sign is that, since"
     where = f"{opening} {_since(series, answer, pattern)}, {listed(parts)}."
     if abs(effects[pattern.clearest]) < margins[pattern.clearest]:
-        where = "No one season stands out."
+        where = "No single season is significant."
     return f"{text} {where} {_weight(series, answer, fault.now)}"
 
 

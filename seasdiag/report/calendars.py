@@ -58,7 +58,7 @@ def suggestion(result: Result) -> str:
         return ""
     feast = next(each for each in GREAT_FEASTS if each.name == search.suggested)
     return (
-        f"The series plainly moves with {feast.in_text}, which these tests have not allowed for. "
+        f"The series clearly moves with {feast.in_text}, which these tests have not allowed for. "
         f"Give --country with the code of its country, such as {feast.reference}."
     )
 
@@ -83,7 +83,7 @@ def fault_in_words(fault: CalendarFinding, in_logs: bool, stock: bool = False) -
     named = [parts[name] for name in fault.at_fault[:_MOST_TERMS]]
     words = [_term(each.name, each.effect, in_logs, stock, each.margin) for each in named]
     if parts and not words:
-        return f"No one {'day' if WEEKDAYS[0] in parts else 'window'} stands out."
+        return f"No single {'day' if WEEKDAYS[0] in parts else 'window'} stands out."
     return f"The effect that is left is {listed(words)}." if words else ""
 
 

@@ -103,7 +103,7 @@ def _break(result: Result) -> str:
     ]
     if more := len(moved[_MOST_NAMED:]):
         parts.append(f"{more} more {'seasons' if more > 1 else 'season'} moved")
-    return f"{text}: {listed(parts)}." if parts else f"{text}, with no one season standing out."
+    return f"{text}: {listed(parts)}." if parts else f"{text}, but no single season stands out."
 
 
 def titles(found: Sequence[Why]) -> list[str]:

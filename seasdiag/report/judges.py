@@ -82,7 +82,7 @@ def disagreements(result: Result) -> list[str]:
 def _against_the_rule(result: Result) -> str:
     seasonal, stable, chance = result.verdict == SEASONAL, result.findings[F_STABLE], result.findings[F_THRESHOLD]
     if stable and chance and (stable.statistic > chance.statistic) == seasonal:
-        bar = f"{RULE_OF_THUMB} is too {'high' if seasonal else 'low'} a bar for this series"
+        bar = f"{RULE_OF_THUMB} is too {'high' if seasonal else 'low'} a limit for this series"
         reach = "rarely takes the F above" if seasonal else "can take the F up to"
         return f"{bar}: its noise alone {reach} {number(chance.statistic)}"
     if removed := _taken_out(result):

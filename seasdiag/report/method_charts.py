@@ -45,7 +45,7 @@ def acf(result: Result, series: Series) -> Chart | None:
         Mark("intervals", lags, model.fit.model_acf, BLUE, "Fitted model"),
     ]
     ticks = [(lag, str(lag)) for lag in sorted({1, *lags[max(period // 4, 1) - 1 :: max(period // 4, 1)].tolist()})]
-    caption = "SI less its season and year means. Where bars are far from the dots, the modified F's model fits badly."
+    caption = "SI minus its season and year means. Where bars are far from the dots, the modified F's model fits badly."
     return Chart(
         "Residual autocorrelations", caption, marks, (0.3, len(lags) + 0.7), ticks, x_label="Lag", y_label="Correlation"
     )
@@ -62,7 +62,7 @@ def dynamics(result: Result, series: Series) -> Chart | None:
         marks.append(level(span, fit.common[lag], colour))
         marks.append(Mark("intervals", x, coefficients[lag], colour, f"Lag {lag + 1}", margins[lag]))
     caption = (
-        "They are fitted to the changes, and have 95% intervals. The dashed line is the value common to all seasons."
+        "Coefficients fitted to the changes, with 95% intervals. The dashed line is the value common to all seasons."
     )
     return Chart("Periodic-AR coefficients", caption, marks, span, ticks, y_label="Coefficient")
 

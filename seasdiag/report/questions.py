@@ -73,7 +73,7 @@ def dynamics(result: Result) -> Answer:
     text = f"The order-{fit.order} coefficients {_differ(differ)} by season ({p_is(test.pvalue)}; 5% level)."
     if apart := fit.differences:
         text += f" Lags that differ: {', '.join(map(str, apart.lags)) or 'none on its own'}."
-        text += f" Seasons that stand apart: {', '.join(names[s - 1] for s in apart.seasons) or 'none on its own'}."
+        text += f" Seasons that differ: {', '.join(names[s - 1] for s in apart.seasons) or 'none on its own'}."
     if variances := findings[PAR_VARIANCES]:
         text += f" The variances {_differ(variances.pvalue < LEVEL)} ({p_is(variances.pvalue)})."
     return Answer(_short(differ), f"{text} The fitted model is {'' if fit.largest_root < 1 else 'not '}stationary.")

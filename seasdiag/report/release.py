@@ -78,7 +78,7 @@ def reassurance(result: Result) -> str:
     sentences = []
     if dates := release.checked.get(latest.CODE):
         values = "values for {} are" if " to " in dates else "value for {} is"
-        sentences.append(f"The {values.format(dates)} as the history led one to expect.")
+        sentences.append(f"The {values.format(dates)} within the expected range.")
     if dates := release.checked.get(mismatch.CODE):
         sentences.append(f"From {dates}, the adjusted series shows no gross departure from the raw one.")
     if release.revisions:
@@ -211,7 +211,9 @@ class _Drawing:
         ]
         names = self.calendar.season_names()
         ticks = [(time, names[(self.calendar.ordinal + time) % period]) for time in times[:: math.ceil(period / 12)]]
-        caption = f"Raw {'over' if in_logs else 'less'} adjusted. The expected ones are the raw series' mean pattern."
+        caption = (
+            f"Raw {'divided by' if in_logs else 'minus'} adjusted. Expected factors are the raw series' mean pattern."
+        )
         return Chart("Seasonal factors", caption, marks, (times[0] - 0.5, times[-1] + 0.5), ticks, y_label=self.unit)
 
     def revisions(self) -> Chart | None:

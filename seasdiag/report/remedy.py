@@ -66,7 +66,7 @@ def caution(result: Result, remedy: Remedy) -> str:
     if (chosen := remedy.chosen) is None:
         return ""
     text = (
-        "A p-value after a search flatters: the change was chosen because it passes these tests on these data. "
+        "These p-values are optimistic, because the change was chosen to pass these tests on these data. "
         "Look at the series again when it has new years."
     )
     if _is_faint(chosen, result.settings.alpha):
@@ -124,7 +124,7 @@ def revision(remedy: Remedy, briefly: bool = False) -> str:
     return (
         f"{opening}, and at most by {number(moved.largest)}, in {moved.largest_date}. Their average size would go from "
         f"{number(moved.usual)}{unit} to {number(moved.remedied)}{unit}, and {moved.turned or 'none'} of the "
-        f"{moved.count} would turn in sign. The change in {moved.latest_date} would be {after} instead of {before}."
+        f"{moved.count} would change sign. The change in {moved.latest_date} would be {after} instead of {before}."
         + method
         * (not remedy.own_spec)
     )

@@ -96,7 +96,7 @@ def test_the_written_spec_runs_as_it_stands_and_the_offices_files_are_untouched(
     x13.run(folder, row["file"])
     assert len(np.loadtxt(folder / f"{row['file']}.d11", skiprows=2)) == SEEN
     page = (tmp_path / f"out/series/{row['file']}.html").read_text("utf-8")
-    assert all(words in page for words in ("<ins>", "With the remedy", "would be revised by", "search flatters"))
+    assert all(words in page for words in ("<ins>", "With the remedy", "would be revised by", "are optimistic"))
     assert "<b>shop" not in page
 
 

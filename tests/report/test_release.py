@@ -52,7 +52,7 @@ def test_a_page_leads_with_its_fault_and_draws_it_and_does_not_reassure(june, na
 
 def test_a_clean_page_says_what_was_checked(june):
     _, page = june["Gasoline"]
-    assert "The value for 2025-06 is as the history led one to expect." in page
+    assert "The value for 2025-06 is within the expected range." in page
     assert "No change was revised since the previous run." in page
 
 

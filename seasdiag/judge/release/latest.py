@@ -124,7 +124,7 @@ def _finding(time: int, bases: Mapping[str, Mapping[str, Any]], now: Measured) -
     subject = f"The {name} value" if len(now.levels) > 1 else "The value"
     text = (
         f"{subject} for {now.dates[time]} is {words.value(actual, max(digits, 7))}, a change of "
-        f"{words.change(miss + basis['expected'], basis['in_logs'])}. The history led one to expect a value between "
+        f"{words.change(miss + basis['expected'], basis['in_logs'])}. The value was expected to be between "
         f"{words.value(low, digits)} and {words.value(high, digits)}."
     )
     power = _power_of_ten(actual, low, expected, high)

@@ -160,7 +160,7 @@ def _explained(now: Measured, pair: Pair, stretch: Stretch, cause: Cause | None)
     onset = now.dates[start + first]
     since = "For years" if first < period else f"Since {onset}"
     if cause is None:
-        what, text = UNEXPLAINED, "The adjusted series moves where the raw series gives it no reason to."
+        what, text = UNEXPLAINED, "The adjusted series has a movement that the raw series does not explain."
     elif cause.delay:
         when = f"{words.periods(abs(cause.delay), period)} {'late' if cause.delay > 0 else 'early'}"
         what, text = OUT_OF_STEP, f"{since} the seasonal factors seem to be applied {when}."
@@ -185,7 +185,7 @@ def _moved(what: str, text: str, onset: str, worst: int, stop: int, now: Measure
     date = now.dates[raw.start + ends[1]]
     text += (
         f" In {date} the adjusted series changes by {words.change(published, raw.in_logs)}, where the raw series "
-        f"less its usual pattern changes by {words.change(own, raw.in_logs)}."
+        f"without its usual pattern changes by {words.change(own, raw.in_logs)}."
     )
     power = round((published - own) / math.log(10)) if raw.in_logs and what == UNEXPLAINED else 0
     if power and abs(published - own - power * math.log(10)) < 0.1:
