@@ -102,7 +102,7 @@ def main():
     parser.add_argument("--seed", type=int, default=2026)
     parser.add_argument("--only", default="", help="run only the cases whose name holds this text")
     options = parser.parse_args()
-    print("| Case | Series | Battery | Queue | X-13's QS |\n|---|--:|--:|--:|--:|")
+    print("| Case | Series | These tests | Queued | X-13's QS |\n|---|--:|--:|--:|--:|")
     for name, draw in CASES.items():
         if options.only not in name:
             continue

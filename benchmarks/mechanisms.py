@@ -159,7 +159,7 @@ MECHANISMS = {
     ),
     "The allowance for terms that only just passed": Mechanism(
         patch.object(averaged_f, "selection_factor", lambda fit: 1),
-        "False alarms on five years of quarters, with 40 idle regressors on offer",
+        "False alarms on five years of quarters, with 40 irrelevant regressors to choose from",
         idle_regressors,
         wanted=False,
         in_play=lambda test: test.outliers or test.calendar,
@@ -171,7 +171,7 @@ MECHANISMS = {
         wanted=False,
         in_play=near_the_level,
     ),
-    "Returning outliers stay in": Mechanism(
+    "Recurring outliers stay in": Mechanism(
         patch.object(outliers, "isolated", lambda fit: fit.events),
         "False alarms from a moving holiday without its regressor",
         lambda rng: tested(usual(rng) + 2 * moving_holiday(rng, 120, 12)).pvalue,
