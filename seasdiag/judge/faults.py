@@ -46,7 +46,8 @@ def faults(result: Result, earlier: Earlier | None) -> Iterator[Finding]:
 def _doubt(doubt: Doubt, end: str | None) -> Finding:
     """A stretch of dates that reaches the end of the series is known by its start, since it grows with each release."""
     dates = [each.replace(f" to {end}", " on") for found in _DATES.findall(doubt.message) for each in found.split(", ")]
-    return Finding(doubt.code, _DATES.sub("", doubt.message).partition(": ")[0], tuple(dates), text=doubt.message)
+    what = _DATES.sub("", doubt.message).partition(": if ")[0]  # without the advice that ends some messages
+    return Finding(doubt.code, what, tuple(dates), text=doubt.message)
 
 
 def _left_in(adequacy: Answer, seasons: list[str]) -> Iterator[Finding]:
