@@ -38,6 +38,13 @@ def for_fault(code: str, result: Result, series: Series, setup: Setup, answer: A
     yield from seasonal.for_drift(series.calendar, setup, seasons)
 
 
+def for_each_effect(result: Result, series: Series, setup: Setup, answer: Answer) -> list[Change]:
+    """The first change for each calendar effect that is at fault."""
+    effects = calendar.effects_at_fault(answer)
+    changes = (calendar.for_effect(series, result.settings, setup, each.name, each.terms) for each in effects)
+    return [first for each in changes if (first := next(iter(each), None))]
+
+
 def for_any_fault(result: Result, series: Series, setup: Setup) -> Iterator[Change]:
     """The largest changes. A mode that the user named is not changed."""
     if result.settings.mode == "auto":

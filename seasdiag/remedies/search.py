@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import functools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -177,6 +178,9 @@ class _Search:
         return sum(left) + _PRICE * (2 * len(left) + len(attempt.changes))
 
     def _next(self) -> Iterator[tuple[Change, ...]]:
+        together = candidates.for_each_effect(self.result, self.series, self.setup, self.published.answer)
+        if len(together) > 1:  # none of them can clear the fault alone
+            yield functools.reduce(joined, together, ())
         for attempt in sorted((each for each in self.attempts if each.tested or not each.changes), key=self._distance):
             # A spec that shows no fault of its own, or none at all, is changed for that of the published series.
             shown = attempt.tested if attempt.tested and attempt.tested.significant else self.published

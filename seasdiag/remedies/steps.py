@@ -179,7 +179,13 @@ def next_step(result: Result, finding: Finding) -> Step:
     at, onset = f" in {listed(dates)}" * bool(dates), finding.basis.get("onset") or finding.basis.get("span", [""])[0]
     words = {"at": at, "since": f" from {onset} on" * bool(onset)}
     step = replace(step, short=step.short.format(**words), text=step.text.format(**words))
-    if (finding.code, finding.what) == ("unusual_latest", "") and series and series.calendar.is_dated and dates:
+    if (
+        (finding.code, finding.what) == ("unusual_latest", "")
+        and series
+        and series.calendar.is_dated
+        and dates
+        and not finding.carried
+    ):
         period = series.calendar.period
         outlier = date(ordinal(re.sub(r"-\D?", ".", dates[0]), period), period)
         setting = f"Regression > Pre-specified outliers: an additive outlier (AO) at {dates[0]}"

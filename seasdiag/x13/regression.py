@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
 from collections.abc import Sequence
 
@@ -128,7 +129,9 @@ def with_user_regressors(draft: Draft, name: str, kind: str, columns: FloatArray
     Draft
     """
     spec, period, first, count = draft.spec, calendar.period, calendar.ordinal, columns.shape[1]
-    stem = re.sub(r"[^a-z0-9]|^[^a-z]*", "", name.lower())[:12] or kind
+    stem = re.sub(r"[^a-z0-9]|^[^a-z]*", "", name.lower())
+    if not stem or len(stem) > 12 or not name.isascii():  # so that two names never become one
+        stem = (stem or kind)[:8] + "".join(chr(97 + byte % 26) for byte in hashlib.sha256(name.encode()).digest()[:4])
     own, given = draft.places("regression", "user"), draft.places("regression", "b")
     kinds = (spec.words("regression", "usertype") or ["user"]) * len(own)
     kept = [at for at, each in enumerate(own) if kind == "seasonal" or not re.fullmatch(rf"{stem}\d*", each.lower())]

@@ -300,3 +300,21 @@ def test_an_accepted_calendar_effect_hides_no_other():
     states = {each.what: each.state for each in both.queue_findings if each.code == "residual_calendar"}
     assert states == {"trading days": "accepted", "Easter": "open"}
     assert "an effect of Easter" in str(both) and "Easter" in both.row()["remedy"]
+
+
+def test_a_change_of_period_loses_no_run_and_leaves_no_stale_date():
+    weeks = pd.Series(SMOOTH.to_numpy(), pd.date_range("2016-01-02", periods=180, freq="W-SAT"), name="x")
+    forms = [each.where(each.index != each.index[-1], 9e4) for each in (SEASONAL, weeks, RAW)]
+    previous = None
+    for series in (*forms, forms[0]):
+        batch = run(series, previous)
+        dates = {each.where for each in batch[0].queue_findings if each.code == "unusual_latest"}
+        assert dates == {(batch[0].span[1],)} and ("the period differs" in batch[0].message) == bool(previous)
+        previous = batch
+
+
+def test_a_rolling_window_without_dates_is_no_revision():
+    first = run({"x": RAW.to_numpy()[:-1]}, period=12)
+    rolled = run({"x": RAW.to_numpy()[1:]}, first, period=12)[0]
+    assert rolled.queue == () and "not compared" in rolled.message
+    assert "revised" in run({"x": RAW.to_numpy() + 40 * (np.arange(180) == 170)}, first, period=12)[0].queue

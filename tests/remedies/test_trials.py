@@ -192,3 +192,12 @@ def test_a_spec_whose_data_are_gone_gives_way_to_the_standard_one(weekdays):
     assert not remedy.own_spec and "series.dat is not there" in remedy.why_standard
     unknown = try_remedies(replace(weekdays, series=replace(series, original=None)))
     assert unknown.obstacle.endswith("the raw series is not in the input") and not unknown.trials
+
+
+def test_two_calendar_effects_are_mended_together():
+    rng = np.random.default_rng(5)
+    own = pd.DataFrame(rng.normal(size=(180, 2)), pd.period_range("2008-01", periods=180, freq="M"), ["one", "two"])
+    adjusted = np.exp(5 + 0.01 * rng.normal(size=144).cumsum() + 0.03 * own[:144].sum(axis=1))
+    raw = adjusted * np.exp(0.1 * np.sin(np.arange(144) * np.pi / 6))
+    remedy = seasdiag.diagnose(raw, adjusted=adjusted, regressors=own, remedies=True).remedy
+    assert len(remedy.chosen.steps) == 2 and len(remedy.trials) <= 4

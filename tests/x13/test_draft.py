@@ -74,3 +74,12 @@ def test_names_stay_text():
     draft = Draft(text, DATA).self_contained().set("series", "title", quoted(name))
     assert [block.name for block in draft.spec.blocks] == ["series", "transform", "arima", "x11"]
     assert trial.run(draft, 60)[0].mode == "multiplicative"
+
+
+@pytest.mark.parametrize("names", [("school holidays summer", "school holidays winter"), ("Масленица", "春节")])
+def test_a_regressor_replaces_only_one_of_the_same_name(names):
+    draft = Draft("series{start=2010.1}\nregression{user=(holiday1) usertype=holiday data=(1 2 3)}")
+    for name in (*names, names[0]):
+        draft = with_user_regressors(draft, name, "holiday", np.arange(3.0)[:, None], Calendar(12, 2010))
+    users = draft.spec.words("regression", "user")
+    assert len(set(users)) == len(users) == 3 and users[0] == "holiday1"

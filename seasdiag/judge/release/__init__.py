@@ -151,6 +151,7 @@ def _notes(now: Measured, past: Past, found: Sequence[Finding]) -> list[str]:
         "previous run, as after a change of base year or unit"
         for name, unit in past.units.items()
     ]
+    notes += [past.note] * bool(past.note)
     for name, old in past.levels.items():
         inside = np.flatnonzero(np.isfinite(now.levels[name]))
         lost = inside[0] + np.flatnonzero((np.isfinite(old) & np.isnan(now.levels[name]))[inside[0] : inside[-1]])

@@ -13,7 +13,7 @@ import numpy as np
 from seasdiag.checks.release import ADJUSTED, RAW, Measured
 from seasdiag.judge.finding import Finding
 from seasdiag.judge.release import words
-from seasdiag.judge.release.past import Past
+from seasdiag.judge.release.past import Past, same_form
 from seasdiag.series import Calendar, Series, Unreadable
 
 CODE = "not_updated"
@@ -183,6 +183,8 @@ def _steps(calendar: Calendar, last: int, date: str) -> int | None:
     """The number of periods from the point ``last`` to a date, which may lie beyond it."""
     if not date or date == calendar.label(last):
         return 0 if date else None
+    if not same_form(date, calendar.label(last)):
+        return None
     if calendar.labels is not None:
         times = np.array([*calendar.labels[max(last - 3, 0) : last + 1], date], "datetime64[s]").astype(float)
         return round((times[-1] - times[-2]) / np.diff(times[:-1]).min(initial=np.inf))

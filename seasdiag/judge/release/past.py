@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -26,6 +27,8 @@ class Past:
     """For a series whose whole history has a new base year or unit: today's values over the earlier ones."""
     later: tuple[str, ...] = ()
     """The dates that the previous run had after this run's last."""
+    note: str = ""
+    """Why the previous run's values cannot be compared with today's, if they cannot."""
 
     @classmethod
     def of(cls, earlier: Earlier | None, now: Measured) -> Past:
@@ -33,6 +36,10 @@ class Past:
         if earlier is None or earlier.values is None or not now.levels:
             return cls(findings)
         dates = earlier.values.dates
+        if not same_form(dates[-1], now.dates[-1]):  # and its findings are about dates that no longer exist
+            return cls(note="the period differs from the previous run's, so the values are not compared")
+        if now.calendar.first_year == 1 and _has_shifted(earlier.values.raw, now.levels.get(RAW), now.calendar.period):
+            return cls(findings, note="it has no dates and a new start, so it is not compared with the previous run")
         index = _places(dates, now.dates)
         given = {RAW: earlier.values.raw, ADJUSTED: earlier.values.adjusted}
         levels = {name: np.append(old, np.nan)[index] for name, old in given.items() if old is not None}
@@ -42,6 +49,19 @@ class Past:
 
     def of_code(self, code: str) -> list[Finding]:
         return [each for each in self.findings if each.code == code]
+
+
+def same_form(date: str, other: str) -> bool:
+    """Whether two dates are of one kind, such as both months or both quarters."""
+    return re.sub(r"\d+", "0", date) == re.sub(r"\d+", "0", other)
+
+
+def _has_shifted(old: FloatArray | None, new: FloatArray | None, period: int) -> bool:
+    """Whether the values match the earlier ones best when up to a year of those is dropped, as in a rolling window."""
+    if old is None or new is None:
+        return False
+    gaps = [np.abs(old[shift:][: len(new)] - new[: max(len(old) - shift, 0)]) for shift in range(period + 1)]
+    return bool(np.argmin([median(each[np.isfinite(each)]) if np.isfinite(each).any() else np.inf for each in gaps]))
 
 
 @functools.lru_cache(maxsize=32)
