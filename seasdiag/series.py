@@ -64,6 +64,16 @@ class Calendar:
             return f"{year:04d}-{season + 1:02d}"
         return f"{year:04d}-{_SEASON_LETTERS.get(self.period, 'P')}{season + 1}"
 
+    def dates(self, length: int) -> tuple[str, ...]:
+        """The labels of the first ``length`` points.
+
+        Examples
+        --------
+        >>> Calendar(4, 2020, 4).dates(2)
+        ('2020-Q4', '2021-Q1')
+        """
+        return tuple(map(self.label, range(length)))
+
     def days(self, length: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """The days that the first ``length`` points cover, for a calendar that ``knows_days``.
 
@@ -98,6 +108,16 @@ class Calendar:
             return list(calendar.month_abbr[1:])
         letter = _SEASON_LETTERS.get(self.period, "P") if self.labels is None else "W" if self.is_weekly else "P"
         return [f"{letter}{season + 1}" for season in range(self.period)]
+
+    def full_season_names(self) -> list[str]:
+        """As :meth:`season_names`, but with the months written out.
+
+        Examples
+        --------
+        >>> Calendar(12).full_season_names()[0], Calendar(4).full_season_names()[0]
+        ('January', 'Q1')
+        """
+        return list(calendar.month_name[1:]) if self.labels is None and self.period == 12 else self.season_names()
 
     def window(self, start: int, stop: int) -> Calendar:
         """The calendar of ``values[start:stop]``."""
@@ -207,7 +227,7 @@ class Series:
         """The values, indexed by their date labels."""
         import pandas as pd
 
-        return pd.Series(self.values, [self.calendar.label(i) for i in range(len(self.values))], name=self.name)
+        return pd.Series(self.values, list(self.calendar.dates(len(self.values))), name=self.name)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 
 from seasdiag.calendars.coverage import limits_of
 from seasdiag.calendars.regressors import regressors_for
-from seasdiag.dates.countries import country_code
 from seasdiag.series import Series
 from seasdiag.settings import Settings
 from seasdiag.stats import Regressors
@@ -29,8 +28,7 @@ def from_calendar(series: Series, settings: Settings, ahead: int = 0) -> tuple[R
     """
     if settings.calendar == "none" or not series.calendar.knows_days:
         return ()
-    country = country_code(settings.country) if settings.country else None
-    return regressors_for(series.calendar, len(series.values), country, settings.calendar == "stock", ahead)
+    return regressors_for(series.calendar, len(series.values), settings.country, settings.calendar == "stock", ahead)
 
 
 def offered(series: Series, settings: Settings) -> tuple[Regressors, ...]:
@@ -59,7 +57,7 @@ def notes(series: Series, settings: Settings, kept: Iterable[str]) -> Iterator[s
         yield f"--country {settings.country} is not used, since --calendar is none"
     elif settings.country:
         sought = {each.name for each in from_calendar(series, settings)}
-        yield from limits_of(country_code(settings.country), calendar, len(series.values), sought)
+        yield from limits_of(settings.country, calendar, len(series.values), sought)
     if unused := [each.name for each in offered(series, settings)[: len(series.regressors)] if each.name not in names]:
         cause = "the data show no effect" if search else "they cannot be told from the rest of the model"
         yield f"regressors left out, since {cause}: {', '.join(unused)}"

@@ -137,9 +137,7 @@ def last_digit(values: FloatArray) -> float:
     return float(steps.min()) if len(steps) else 0.0
 
 
-@functools.lru_cache(maxsize=32)
-def _dates(calendar: Calendar, length: int) -> tuple[str, ...]:
-    return tuple(map(calendar.label, range(length)))
+_dates = functools.lru_cache(maxsize=32)(Calendar.dates)  # most series of a batch share their dates
 
 
 def levels_of(series: Series, settings: Settings) -> dict[str, FloatArray]:

@@ -26,7 +26,7 @@ class Values(NamedTuple):
     def of_series(cls, series: Series | None, raw: FloatArray | None) -> Values | None:
         if series is None or not len(series.values):
             return None
-        return cls(tuple(map(series.calendar.label, range(len(series.values)))), raw, series.adjusted)
+        return cls(series.calendar.dates(len(series.values)), raw, series.adjusted)
 
     @classmethod
     def of(cls, dates: list[str], raw: list[float | None] | None, adjusted: list[float | None] | None) -> Values:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import calendar
 import functools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -52,6 +51,5 @@ def applied(draft: Draft, changes: Iterable[Change]) -> Draft:
 
 def named(dates: Calendar, seasons: Iterable[int]) -> str:
     """The seasons, counted from 0, in words and in the order of the year."""
-    names = dates.season_names()
-    names = list(calendar.month_name[1:]) if names == list(calendar.month_abbr[1:]) else names
+    names = dates.full_season_names()
     return listed([names[season] for season in sorted(seasons)])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import calendar
 import math
 
 import numpy as np
@@ -158,7 +157,8 @@ def _seasonal_fault(result: Result, series: Series, answer: Answer) -> str:
     text = f"The clearest evidence is of {LOOKED_FOR[fault.test]} ({p_is(test.pvalue)} by itself)."
     if (pattern := fault.pattern) is None:
         return f"{text} Its size cannot be compared with the noise."
-    names = _QUARTERS if len(pattern.effects) == 4 and series.calendar.labels is None else season_names(series)
+    by_quarter = len(pattern.effects) == 4 and series.calendar.labels is None
+    names = _QUARTERS if by_quarter else series.calendar.full_season_names()
     effects, margins = _view(pattern)
     parts = [
         f"{'the change into ' * pattern.in_changes}{names[season]} has been {_amount(effects[season], answer)} too "
@@ -194,11 +194,6 @@ def _weight(series: Series, answer: Answer, now: ResidualEffect | None) -> str:
 
 def _view(pattern: ResidualPattern) -> tuple[np.ndarray, np.ndarray]:
     return (pattern.changes, pattern.change_margins) if pattern.in_changes else (pattern.effects, pattern.margins)
-
-
-def season_names(series: Series) -> list[str]:
-    names = series.calendar.season_names()
-    return list(calendar.month_name[1:]) if names == list(calendar.month_abbr[1:]) else names
 
 
 def _since(series: Series, answer: Answer, effect: ResidualEffect) -> str:

@@ -8,7 +8,7 @@ from seasdiag.calendars.feasts import GREAT_FEASTS
 from seasdiag.calendars.regressors import HOLIDAY_WEEKS
 from seasdiag.checks.calendars import CALENDARS, LATER_YEARS
 from seasdiag.checks.calibrated import CALIBRATED
-from seasdiag.dates.countries import country_code, country_name
+from seasdiag.dates.countries import country_name
 from seasdiag.judge.result import Result
 from seasdiag.judge.words import listed
 from seasdiag.report.wording import p_is, size
@@ -44,7 +44,7 @@ def lines(result: Result) -> dict[str, str]:
     text = listed(search.sought) + ", as for a stock" * stock
     if settings.calendar != "none" and result.series and result.series.calendar.knows_days:
         text += (
-            f", with the calendar of {country_name(country_code(settings.country))}"
+            f", with the calendar of {country_name(settings.country)}"
             if settings.country
             else ". National holidays and other moving feasts are allowed for only with --country"
         )

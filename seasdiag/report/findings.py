@@ -95,7 +95,7 @@ def _break(result: Result) -> str:
     effects, margins = history.change_effects, history.change_margins
     if effects is None or margins is None or result.series is None:
         return f"{text}."
-    names = adequacy.season_names(result.series)
+    names = result.series.calendar.full_season_names()
     moved = [season for season in np.argsort(-np.abs(effects)) if abs(effects[season]) > margins[season]]
     parts = [
         f"{names[season]} {'rose' if effects[season] > 0 else 'fell'} by {size(effects[season], in_logs).lstrip('-')}"

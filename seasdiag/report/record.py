@@ -46,7 +46,7 @@ def whole(result: Result) -> dict[str, Any]:
         }
         calendar = series.calendar
         details["data"] = {
-            "dates": [calendar.label(index) for index in range(len(series.values))],
+            "dates": list(calendar.dates(len(series.values))),
             "seasons": calendar.season_names(),
             "first_season": calendar.first_season,
             "series": result.levels,

@@ -9,13 +9,10 @@ import numpy as np
 
 from seasdiag.judge.remedy import Remedy, Trial
 from seasdiag.judge.result import Result
-from seasdiag.remedies import next_step
 from seasdiag.remedies.revision import YEARS, changes
 from seasdiag.report.chart import BLUE, ORANGE, Chart, Mark, level
 from seasdiag.report.series_charts import time_axis
 from seasdiag.report.wording import number, pvalue, sentence
-
-__all__ = ["as_record", "caution", "charts", "difference", "headline", "next_step", "origin", "revision", "rows"]
 
 _FAULTS = {
     "seasonal_break": "the break",

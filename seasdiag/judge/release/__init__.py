@@ -112,7 +112,7 @@ def examine(series: Series, settings: Settings, earlier: Earlier | None = None, 
     years = 2 * max(now.calendar.period, 8)
     return Release(
         (*found, *late),
-        (*notes, *_notes(now, past, found)),
+        (*notes, *_notes(now, past)),
         checked,
         skipped,
         revisions.largest(compared, now),
@@ -145,7 +145,7 @@ def _explained(
     return explained
 
 
-def _notes(now: Measured, past: Past, found: Sequence[Finding]) -> list[str]:
+def _notes(now: Measured, past: Past) -> list[str]:
     notes = [
         f"the whole {f'{name} ' * (len(now.levels) > 1)}series is {words.value(unit, 3)} times what it was in the "
         "previous run, as after a change of base year or unit"

@@ -12,8 +12,8 @@ from seasdiag.checks.release import ADJUSTED, HELD_OUT, RAW, Measured, last_digi
 from seasdiag.judge.finding import GROWTH, Finding
 from seasdiag.judge.release import words
 from seasdiag.judge.release.past import Past
+from seasdiag.stats.base import median
 from seasdiag.stats.release import factors
-from seasdiag.stats.release.changes import median
 from seasdiag.stats.release.factors import Cause, Pair, Stretch
 
 CODE = "adjustment_mismatch"

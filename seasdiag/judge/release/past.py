@@ -12,8 +12,7 @@ from seasdiag.checks.release import ADJUSTED, RAW, Measured, last_digit
 from seasdiag.judge.finding import Finding
 from seasdiag.judge.standing import Earlier
 from seasdiag.series import FloatArray
-from seasdiag.stats.base import IntArray
-from seasdiag.stats.release.changes import median
+from seasdiag.stats.base import IntArray, median
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seasdiag.stats.base import NORMAL_MAD, FloatArray, IntArray
+from seasdiag.stats.base import NORMAL_MAD, FloatArray, IntArray, median
 
 YEARS = 8
 """The length of the history that is used."""
@@ -146,12 +146,6 @@ def robust_scale(errors: FloatArray) -> float:
 
 _WINSORISED = 0.832
 """The mean square of a standard normal variable that is cut down in the same way."""
-
-
-def median(values: FloatArray) -> float:
-    """As ``numpy.median``, and several times as quick on short arrays."""
-    ordered = np.sort(values)
-    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
 
 
 @functools.lru_cache(maxsize=64)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from seasdiag.stats.base import FloatArray, IntArray
-from seasdiag.stats.release.changes import Changes, median, robust_scale
+from seasdiag.stats.base import FloatArray, IntArray, median
+from seasdiag.stats.release.changes import Changes, robust_scale
 
 EVIDENCE = 20.0
 """A stretch is out of line when its score exceeds this. One stray change of five standard deviations scores so much."""
